@@ -1,0 +1,1 @@
+"""Reading and writing graph files through the formats that plugins offer."""

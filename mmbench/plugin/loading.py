@@ -1,0 +1,105 @@
+"""Find plugins and import them into this process, one at a time."""
+
+import hashlib
+import importlib.metadata
+import importlib.util
+import pkgutil
+import sys
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import pluggy
+
+from mmbench import hookspecs
+from mmbench.errors import unknown_name
+from mmbench.plugin.components import Component
+
+HOOKS = tuple(name for name in vars(hookspecs) if name.startswith("mmbench_"))
+
+
+class PluginError(Exception):
+    """A plugin imports, but does not keep to the hooks."""
+
+
+@dataclass(frozen=True)
+class PluginSource:
+    """Where a plugin comes from: an entry point's target, or a file."""
+
+    name: str
+    target: str | Path
+
+    @classmethod
+    def from_file(cls, path: Path) -> "PluginSource":
+        return cls(path.stem, path.resolve())
+
+    def __str__(self) -> str:
+        return self.target.name if isinstance(self.target, Path) else f"{self.name} ({self.target})"
+
+
+@cache
+def installed_plugins() -> tuple[PluginSource, ...]:
+    """List the `mmbench` entry points. Ours come first, so that nothing takes their names."""
+    points = sorted(
+        importlib.metadata.entry_points(group="mmbench"),
+        key=lambda point: (point.dist is None or point.dist.name != "mmbench", point.name),
+    )
+    return tuple(PluginSource(point.name, point.value) for point in points)
+
+
+def import_plugin(source: PluginSource) -> object:
+    """Import the plugin's module, if this process has not yet."""
+    if not isinstance(source.target, Path):
+        return pkgutil.resolve_name(source.target)
+    text = source.target.read_bytes()
+    name = f"mmbench_plugin_{source.name}_{hashlib.sha256(text).hexdigest()[:12]}"
+    if name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(name, source.target)
+        if spec is None:
+            raise PluginError("a plugin file's name must end in .py")
+        if str(source.target.parent) not in sys.path:
+            sys.path.append(str(source.target.parent))  # for the modules beside it
+        module = sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            # Not through Python's bytecode cache, which misses an edit made within a second.
+            exec(compile(text, source.target, "exec"), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
+
+
+def load_components(source: PluginSource) -> list[Component]:
+    """Import one plugin and call its hooks. Whatever the plugin raises passes through."""
+    # A manager to itself keeps one plugin's faults from the others, and tells whose they are.
+    manager = pluggy.PluginManager("mmbench")
+    manager.add_hookspecs(hookspecs)
+    plugin = import_plugin(source)
+    manager.register(plugin, source.name)
+    callers = manager.get_hookcallers(plugin) or []
+    if not callers:
+        raise PluginError("it implements no hook; mark each one with @mmbench.hookimpl")
+    components = []
+    for caller in callers:
+        if caller.name not in HOOKS:
+            if all(hook.optionalhook for hook in caller.get_hookimpls()):
+                continue
+            raise PluginError(unknown_name("hook", caller.name, HOOKS))
+        for offered in caller():
+            for component in [offered] if isinstance(offered, Component) else offered:
+                if caller.name != f"mmbench_{getattr(component, 'kind', None)}s":
+                    raise PluginError(f"{caller.name} cannot return {component!r}")
+                components.append(component)
+    return components
+
+
+@cache
+def installed_components() -> tuple[tuple[PluginSource, Component], ...]:
+    """Load every installed plugin that will load. `mmbench list` explains those that will not."""
+    found: list[tuple[PluginSource, Component]] = []
+    for source in installed_plugins():
+        try:
+            found += [(source, component) for component in load_components(source)]
+        except (Exception, SystemExit):
+            continue
+    return tuple(found)

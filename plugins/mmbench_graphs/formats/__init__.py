@@ -1,0 +1,5 @@
+"""Graph file formats."""
+
+import mmbench
+
+FORMATS: list[mmbench.GraphFormat] = []
