@@ -5,9 +5,13 @@ import importlib.metadata
 import importlib.util
 import pkgutil
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
 import pluggy
 
@@ -16,6 +20,8 @@ from mmbench.errors import unknown_name
 from mmbench.plugin.components import Component
 
 HOOKS = tuple(name for name in vars(hookspecs) if name.startswith("mmbench_"))
+
+Kind = TypeVar("Kind", bound=Component)
 
 
 class PluginError(Exception):
@@ -85,8 +91,8 @@ def load_components(source: PluginSource) -> list[Component]:
             if all(hook.optionalhook for hook in caller.get_hookimpls()):
                 continue
             raise PluginError(unknown_name("hook", caller.name, HOOKS))
-        for offered in caller():
-            for component in [offered] if isinstance(offered, Component) else offered:
+        for returned in caller():
+            for component in [returned] if isinstance(returned, Component) else returned:
                 if caller.name != f"mmbench_{getattr(component, 'kind', None)}s":
                     raise PluginError(f"{caller.name} cannot return {component!r}")
                 components.append(component)
@@ -94,12 +100,32 @@ def load_components(source: PluginSource) -> list[Component]:
 
 
 @cache
-def installed_components() -> tuple[tuple[PluginSource, Component], ...]:
-    """Load every installed plugin that will load. `mmbench list` explains those that will not."""
-    found: list[tuple[PluginSource, Component]] = []
-    for source in installed_plugins():
-        try:
-            found += [(source, component) for component in load_components(source)]
-        except (Exception, SystemExit):
-            continue
-    return tuple(found)
+def _components_or_none(source: PluginSource) -> tuple[Component, ...]:
+    try:
+        return tuple(load_components(source))
+    except (Exception, SystemExit):  # `mmbench list` explains a plugin that will not load
+        return ()
+
+
+_selected: ContextVar[Sequence[PluginSource] | None] = ContextVar("plugins", default=None)
+
+
+@contextmanager
+def only_plugins(sources: Sequence[PluginSource]) -> Iterator[None]:
+    """Make `offered` look in these plugins, rather than in all that are installed."""
+    token = _selected.set(sources)
+    try:
+        yield
+    finally:
+        _selected.reset(token)
+
+
+def offered(kind: type[Kind]) -> dict[str, Kind]:
+    """Load plugins into this process, and give their components of one kind by name."""
+    selected = _selected.get()
+    found: dict[str, Kind] = {}
+    for source in installed_plugins() if selected is None else selected:
+        for component in _components_or_none(source):
+            if isinstance(component, kind):
+                found.setdefault(component.name, component)
+    return found

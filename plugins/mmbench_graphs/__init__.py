@@ -1,7 +1,12 @@
 """Ensembles, hard families and graph files."""
 
 import mmbench
-from mmbench_graphs import formats
+from mmbench_graphs import erdos_renyi, formats
+
+
+@mmbench.hookimpl
+def mmbench_generators() -> list[mmbench.Generator]:
+    return [*erdos_renyi.GENERATORS]
 
 
 @mmbench.hookimpl

@@ -1,0 +1,18 @@
+"""The built-in solvers."""
+
+import mmbench
+from mmbench_solvers import (
+    blossom,
+    chain,
+    greedy,
+    igraph_solver,
+    karp_sipser,
+    ortools_solver,
+    peers,
+)
+
+
+@mmbench.hookimpl
+def mmbench_solvers() -> list[mmbench.Solver]:
+    modules = (blossom, chain, igraph_solver, ortools_solver, karp_sipser, greedy)
+    return [*(module.SOLVER for module in modules), *peers.SOLVERS]
