@@ -1,0 +1,82 @@
+"""Turn text as people save it into UTF-8 with line feeds."""
+
+import codecs
+import re
+
+from mmbench.errors import InputError
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = (
+    (rb"PK\x03\x04", "a zip archive or a workbook: unpack it, or save the sheet as CSV"),
+    (rb"\xd0\xcf\x11\xe0", "a workbook: save the sheet as CSV"),
+    (rb"(?s).{257}ustar[\0 ][0 ]", "a tar archive: unpack it, and name the graph's file"),
+    (rb"\x28\xb5\x2f\xfd", "compressed with Zstandard: only gzip, bzip2 and xz are read"),
+)
+_DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]{0,80}encoding=["']([\w-]{1,40})""")
+
+
+def normalise(data: bytes) -> tuple[bytes, tuple[str, ...]]:
+    """Give the text in UTF-8 with line feeds, and notes on what had to be assumed."""
+    for magic, what in _NOT_TEXT:
+        if re.match(magic, data):
+            raise InputError(f"this is {what}")
+    notes: tuple[str, ...] = ()
+    if encoding := _wide_encoding(data):
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError:
+            raise InputError(f"the {encoding.upper()} text is truncated or damaged") from None
+    if b"\0" in data:
+        raise InputError("this is no text file, or it is damaged: it holds NUL bytes")
+    if not data.isascii():
+        # Files joined end to end have marks in the middle too.
+        data, notes = _to_utf8(data.replace(codecs.BOM_UTF8, b""))
+    if b"\r" in data:
+        # CR CR LF is what CRLF becomes when Windows translates it a second time.
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removesuffix(b"\x1a"), notes  # the end-of-file mark of DOS
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as NULs in every other byte.
+    even, odd = data[0:400:2], data[1:400:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and 0 not in low:
+            return encoding
+    return None
+
+
+def _to_utf8(data: bytes) -> tuple[bytes, tuple[str, ...]]:
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        fault = error.start
+    else:
+        return data, ()
+    if declared := _DECLARED_ENCODING.match(data):
+        try:
+            return data.decode(declared[1].decode()).encode(), ()
+        except (LookupError, UnicodeError):
+            pass
+    line = data.count(b"\n", 0, fault) + 1
+    if not data[:fault].isascii():  # either reading would split a label's spellings in two
+        raise InputError(f"the UTF-8 text is truncated, or changes encoding, in line {line}")
+    note = (
+        f"line {line} is not UTF-8, so the file was read as Windows-1252; "
+        "save it as UTF-8 if labels look wrong"
+    )
+    return data.decode("latin-1").translate(_windows_1252()).encode(), (note,)
+
+
+def _windows_1252() -> dict[int, str]:
+    """Map Latin-1 to it. Its five unused bytes stay as they are, so that labels stay distinct."""
+    return {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
