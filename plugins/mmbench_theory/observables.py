@@ -1,0 +1,72 @@
+"""Measurements on one graph. Fractions are per vertex of the whole graph, and 0 if it has none."""
+
+from fractions import Fraction
+from typing import Annotated
+
+from annotated_types import Ge, Le
+
+import mmbench
+from mmbench_theory.bethe import bethe_entropy
+from mmbench_theory.leaf_removal import remove_leaves
+from mmbench_theory.vertex_cover import minimum_cover_size
+
+
+def core(graph: mmbench.Graph) -> dict[str, float]:
+    return {"core_fraction": len(remove_leaves(graph).core) / max(graph.n, 1)}
+
+
+def core_entropy(
+    graph: mmbench.Graph, *, delta: Annotated[float, Ge(1e-7), Le(1)] = 1e-6
+) -> dict[str, float]:
+    entropy = bethe_entropy(graph.subgraph(remove_leaves(graph).core), delta)
+    return {"complexity": entropy / max(graph.n, 1)}
+
+
+def vertex_cover(
+    graph: mmbench.Graph, *, optimum: int, time_limit: float | None = None
+) -> dict[str, float]:
+    cover, n = minimum_cover_size(graph, time_limit), max(graph.n, 1)
+    return {"cover_fraction": cover / n, "cover_excess": (cover - optimum) / n}
+
+
+def perfect(graph: mmbench.Graph, *, optimum: int) -> dict[str, bool]:
+    return {"perfect": 2 * optimum == graph.n}
+
+
+def reaches(
+    graph: mmbench.Graph, *, fraction: Annotated[float, Ge(0), Le(0.5)] = 0.49, optimum: int
+) -> dict[str, bool]:
+    # The decimal as the user wrote it: in floats, 0.07 × 100 is above 7.
+    return {"reaches": optimum >= Fraction(str(fraction)) * graph.n}
+
+
+OBSERVABLES = [
+    mmbench.Observable(
+        "core",
+        core,
+        ("core_fraction",),
+        description="The share of vertices that leaf removal leaves",
+    ),
+    mmbench.Observable(
+        "core-entropy",
+        core_entropy,
+        ("complexity",),
+        description="The Bethe entropy of the core's perfect matchings, per vertex of the graph",
+    ),
+    mmbench.Observable(
+        "vertex-cover",
+        vertex_cover,
+        ("cover_fraction", "cover_excess"),
+        libraries=("ortools",),
+        description="The exact minimum vertex cover, and its excess over a maximum matching",
+    ),
+    mmbench.Observable(
+        "perfect", perfect, ("perfect",), description="Whether there is a perfect matching"
+    ),
+    mmbench.Observable(
+        "reaches",
+        reaches,
+        ("reaches",),
+        description="Whether a matching has at least `fraction` × n edges",
+    ),
+]

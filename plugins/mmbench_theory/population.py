@@ -1,0 +1,111 @@
+"""The complexity and the free energy, by population dynamics for the distribution of τ."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+import mmbench
+from mmbench_theory.fixed_point import FixedPoint
+
+Floats = NDArray[np.float64]
+
+# Independent populations give a standard error that no correlation between sweeps can spoil.
+POPULATIONS = 12
+SETTLING_SWEEPS, MEASURED_SWEEPS = 60, 120
+LARGEST_C = 10_000  # one update takes about c terms
+
+
+def complexity(point: FixedPoint, seed: int) -> mmbench.Prediction:
+    """Σ, at y = ∞."""
+    c, p2, p3 = point.c, point.p2, point.p3
+    if p3 == 0:
+        return mmbench.Prediction(0.0)
+
+    def sigma(tau: Floats, other: Floats) -> float:
+        return float(
+            -p3 * (1 + c * p2) * np.log(tau).mean() - c / 2 * p3**2 * np.log1p(tau * other).mean()
+        )
+
+    return _average(sigma, c * p3, 0.0, seed)
+
+
+def free_energy(point: FixedPoint, y: float, seed: int) -> mmbench.Prediction:
+    """Φ(y)."""
+    c, p1, p2, p3 = point.c, point.p1, point.p2, point.p3
+    if p3 == 0:
+        return mmbench.Prediction(-point.matching_fraction)
+    epsilon = math.exp(-y / 2)
+
+    def phi(tau: Floats, other: Floats) -> float:
+        bracket = (
+            (1 + c * p2) * np.log(tau + epsilon).mean()
+            + c / 2 * p3 * np.log1p(tau * other + epsilon * (tau + other)).mean()
+            - (1 + c - c * p1) * np.log1p(epsilon * tau).mean()
+        )
+        return float(-point.matching_fraction + p3 / y * bracket)
+
+    return _average(phi, c * p3, epsilon, seed)
+
+
+def _average(
+    measure: Callable[[Floats, Floats], float], mean_terms: float, epsilon: float, seed: int
+) -> mmbench.Prediction:
+    """Average a function of two independent samples of τ."""
+    rng = np.random.Generator(np.random.PCG64(seed))
+    cumulative = _positive_poisson_cdf(mean_terms)
+    # A sum of more terms costs more and fluctuates less, so fewer members do as well.
+    size = int(np.clip(32_000 / mean_terms, 64, 10_000))
+    means = []
+    for _ in range(POPULATIONS):
+        tau = np.full(size, 1 / math.sqrt(1 + mean_terms))
+        values = []
+        for sweep in range(SETTLING_SWEEPS + MEASURED_SWEEPS):
+            tau = _next_generation(tau, cumulative, epsilon, rng)
+            if sweep >= SETTLING_SWEEPS:
+                values.append(measure(tau, rng.permutation(tau)))
+        means.append(np.mean(values))
+    error = np.std(means, ddof=1) / math.sqrt(POPULATIONS)
+    return mmbench.Prediction(float(np.mean(means)), float(error))
+
+
+def _positive_poisson_cdf(mean: float) -> Floats:
+    """Entry k is the chance that m ≤ k + 1, for m Poisson and conditioned on m ≥ 1."""
+    m = np.arange(1, int(mean + 10 * math.sqrt(mean)) + 20)
+    log_weights = np.cumsum(np.log(mean / m))
+    totals = np.cumsum(np.exp(log_weights - log_weights.max()))
+    return np.asarray(totals / totals[-1])
+
+
+def _next_generation(
+    tau: Floats, cumulative: Floats, epsilon: float, rng: np.random.Generator
+) -> Floats:
+    """τ = ε / (Π(1 + ε τ_j) - 1), which is 1 / Σ τ_j at ε = 0."""
+    if epsilon < 1e-100:
+        fresh, response = 1 / _random_sums(tau, cumulative, rng), 1.0
+    else:
+        log_product = _random_sums(np.log1p(epsilon * tau), cumulative, rng)
+        fresh = epsilon / np.expm1(log_product)
+        response = float(np.mean(log_product / -np.expm1(-log_product)))
+    # Scaling every τ by λ scales the next generation by λ^-response, so the scale would swing
+    # for ever. This cancels the swing: at ε = 0 it sets <ln τ> midway between old and new.
+    swing = np.log(tau / fresh).mean()
+    return fresh * math.exp(swing * response / (1 + response))
+
+
+@mmbench.kernel
+def _random_sums(terms: Floats, cumulative: Floats, rng: np.random.Generator) -> Floats:
+    """Make each sum from m random terms. Evenly spaced quantiles of m spare most of its noise."""
+    size = len(terms)
+    sums = np.empty(size)
+    offset = rng.random()
+    m = 1
+    for i in range(size):
+        while cumulative[m - 1] < (i + offset) / size:
+            m += 1
+        total = 0.0
+        for _ in range(m):
+            total += terms[int(rng.random() * size)]
+        sums[i] = total
+    return sums

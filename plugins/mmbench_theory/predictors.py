@@ -1,0 +1,176 @@
+"""The predictors: which ensembles each theory describes, and the quantities that it gives."""
+
+import math
+from dataclasses import replace
+from typing import Annotated
+
+from annotated_types import Ge, Gt, Le
+
+import mmbench
+from mmbench_theory import allowances, population
+from mmbench_theory.degree_law import size_bounds
+from mmbench_theory.fixed_point import smallest_root, symmetric_root
+
+MeanDegree = Annotated[float, Ge(0), Le(1e9)]
+Predictions = dict[str, mmbench.Prediction]
+
+STOCHASTIC = frozenset({"complexity", "free_energy"})
+LARGE_C_FROM = 4.0
+
+
+def cavity_rs(
+    *, c: MeanDegree | None = None, ensemble: mmbench.Ensemble | None = None
+) -> Predictions:
+    c = _poisson_mean(c, ensemble)
+    size = symmetric_root(c).matching_fraction  # 1 - W/c - W²/(2c)
+    return {"matching_fraction": mmbench.Prediction(size, allowance=_size_allowance(c, ensemble))}
+
+
+def cavity_1rsb(
+    *,
+    c: MeanDegree | None = None,
+    y: Annotated[float, Gt(0)] | None = None,
+    seed: int = 0,
+    ensemble: mmbench.Ensemble | None = None,
+    wanted: frozenset[str] | None = None,
+) -> Predictions:
+    c = _poisson_mean(c, ensemble)
+    point = smallest_root(c)
+    n = ensemble.n if ensemble else None
+    found = {
+        "matching_fraction": mmbench.Prediction(
+            point.matching_fraction, allowance=_size_allowance(c, ensemble)
+        ),
+        "p1": mmbench.Prediction(point.p1),
+        "p2": mmbench.Prediction(point.p2),
+        "p3": mmbench.Prediction(point.p3),
+        "core_fraction": mmbench.Prediction(
+            point.core_fraction, allowance=allowances.core_fraction(c, n) if n else 0.0
+        ),
+        "second_order": mmbench.Prediction(point.second_order),
+    }
+    stochastic = STOCHASTIC if wanted is None else STOCHASTIC & wanted
+    if stochastic and (obstacle := _obstacle_to_population_dynamics(c, ensemble)):
+        if wanted is not None and wanted.isdisjoint(found):
+            raise mmbench.Declined(obstacle)
+        return found
+    if "complexity" in stochastic:
+        allowance = allowances.complexity(c, n) if n else 0.0
+        found["complexity"] = replace(population.complexity(point, seed), allowance=allowance)
+    if "free_energy" in stochastic and y is not None:
+        found["free_energy"] = population.free_energy(point, y, seed)
+    return found
+
+
+def large_c(
+    *, c: MeanDegree | None = None, ensemble: mmbench.Ensemble | None = None
+) -> Predictions:
+    return _expansion(-1 / 4, _poisson_mean(c, ensemble), ensemble)
+
+
+def large_c_printed(
+    *, c: MeanDegree | None = None, ensemble: mmbench.Ensemble | None = None
+) -> Predictions:
+    return _expansion(+1 / 2, _poisson_mean(c, ensemble), ensemble)
+
+
+def perfect_matching(
+    *,
+    n: Annotated[int, Ge(0)] | None = None,
+    c: MeanDegree | None = None,
+    ensemble: mmbench.Ensemble | None = None,
+) -> Predictions:
+    c = _poisson_mean(c, ensemble)
+    if ensemble is not None:
+        n = ensemble.n
+        if not n:
+            raise mmbench.Declined("the generator states no positive number of vertices")
+    if not n:
+        raise mmbench.InputError("give n, the number of vertices, from 1")
+    chance = mmbench.Prediction(math.exp(-n * math.exp(-c)), allowance=allowances.perfect(c, n))
+    return {
+        "perfect": mmbench.Prediction(0.0) if n % 2 else chance,
+        "threshold": mmbench.Prediction(math.log(n)),
+    }
+
+
+def degree_law(
+    *,
+    c: MeanDegree | None = None,
+    degrees: dict[str, float] | None = None,
+    ensemble: mmbench.Ensemble | None = None,
+) -> Predictions:
+    if ensemble is not None:
+        law = _stated_law(ensemble)
+    elif degrees is not None and c is None:
+        law = mmbench.DegreeLaw.from_weights(degrees)
+    elif c is not None and degrees is None:
+        law = mmbench.DegreeLaw.poisson(c)
+    else:
+        raise mmbench.InputError("give either c, or a table such as degrees={1=0.5,3=0.5}")
+    bounds = size_bounds(law)
+    if law.probabilities is not None and ensemble is not None and ensemble.n:
+        allowance = allowances.any_law_size(bounds, ensemble.n, ensemble.bipartite)
+    else:
+        allowance = _size_allowance(law.mean, ensemble)
+    return {"matching_fraction": mmbench.Prediction(bounds[0], allowance=allowance)}
+
+
+def _expansion(coefficient: float, c: float, ensemble: mmbench.Ensemble | None) -> Predictions:
+    """x ≈ 1/2 - exp(-c)/2 + coefficient × c² exp(-2c)."""
+    if ensemble is not None and c < LARGE_C_FROM:
+        raise mmbench.Declined(f"an expansion for large c says nothing below c = {LARGE_C_FROM:g}")
+    term = c**2 * math.exp(-2 * c)
+    # The next order adds about -c² exp(-c)/4 to the coefficient. Allow twice that, and rounding.
+    truncation = c**2 * math.exp(-c) / 2 + 1e-12
+    return {
+        "matching_fraction": mmbench.Prediction(
+            1 / 2 - math.exp(-c) / 2 + coefficient * term,
+            allowance=truncation * term + _size_allowance(c, ensemble),
+        ),
+        "second_order": mmbench.Prediction(coefficient, allowance=truncation),
+    }
+
+
+def _stated_law(ensemble: mmbench.Ensemble) -> mmbench.DegreeLaw:
+    if ensemble.degree_law is None:
+        raise mmbench.Declined("these graphs are not locally trees with one law for their degrees")
+    return ensemble.degree_law
+
+
+def _poisson_mean(c: float | None, ensemble: mmbench.Ensemble | None) -> float:
+    if ensemble is None:
+        if c is None:
+            raise mmbench.InputError("give c, the mean degree")
+        return c
+    law = _stated_law(ensemble)
+    if law.probabilities is not None:
+        raise mmbench.Declined("the degrees are not Poisson; `degree-law` describes any law")
+    return law.mean
+
+
+def _size_allowance(c: float, ensemble: mmbench.Ensemble | None) -> float:
+    if ensemble is None or not ensemble.n:
+        return 0.0
+    return allowances.poisson_size(smallest_root(c), ensemble.n, ensemble.bipartite)
+
+
+def _obstacle_to_population_dynamics(c: float, ensemble: mmbench.Ensemble | None) -> str | None:
+    if ensemble is not None and ensemble.bipartite:
+        return "a bipartite core has unequal sides, and so no perfect matchings to count"
+    if c > population.LARGEST_C:
+        return f"population dynamics stops at c = {population.LARGEST_C:,}"
+    return None
+
+
+PREDICTORS = [
+    mmbench.Predictor(name, predict, description=description, libraries=("numpy", "scipy"))
+    for name, predict, description in (
+        ("cavity-rs", cavity_rs, "Replica-symmetric size: exact up to c = e, an upper bound above"),
+        ("cavity-1rsb", cavity_1rsb, "One-step RSB: size, core, complexity and free energy"),
+        ("large-c", large_c, "The size to second order in exp(-c)"),
+        ("large-c-printed", large_c_printed, "That expansion with the paper's printed coefficient"),
+        ("perfect-matching", perfect_matching, "The chance of a perfect matching, exp(-n exp(-c))"),
+        ("degree-law", degree_law, "The size for any degree distribution"),
+    )
+]
