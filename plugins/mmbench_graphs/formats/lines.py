@@ -12,6 +12,7 @@ import mmbench
 from mmbench_graphs.formats.scanning import Dialect, Rows, scan_pairs
 
 MAX_TITLE_LINES = 20
+OPEN_END = "the last line has no line end, and was taken to be complete"
 _WORD = re.compile(r'[^\s,;"]+')
 _WHOLE = re.compile(r"([0-9]{1,30})(?:\.0+)?")
 _NOT_BLANK = re.compile(rb"[^\s,;]")
@@ -96,9 +97,7 @@ def note_titles(titles: list[Line]) -> list[str]:
 
 def note_open_end(file: mmbench.GraphFile) -> list[str]:
     """A cut within the last number leaves no other trace than this."""
-    if not file.data[-1:].isdigit():
-        return []
-    return ["the last line has no line end, and was taken to be complete"]
+    return [OPEN_END] if file.data[-1:].isdigit() else []
 
 
 def require_size(file: mmbench.GraphFile, line: int, n: int, m: int = 0) -> None:

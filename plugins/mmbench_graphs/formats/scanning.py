@@ -119,7 +119,7 @@ def _scan_pairs(
         nonzero = False
         while kinds[_peek(text, at)] != _END:
             field_start = at
-            if column == source or column == target:  # noqa: SIM109
+            if column in (source, target):
                 value, at = _whole_number(text, at, kinds, ids_are_labels)
                 if value < 0:
                     break
@@ -212,7 +212,7 @@ def _skip_field(text: Bytes, at: int, kinds: Bytes) -> tuple[int, bool]:
             quoted = not quoted
         elif not quoted and (kinds[byte] == _GAP or kinds[byte] == _DELIMITER):
             break
-        in_exponent |= byte == _LOWER_E or byte == _UPPER_E  # noqa: SIM109
+        in_exponent |= byte in (_LOWER_E, _UPPER_E)
         nonzero |= byte > _ZERO and not in_exponent
         at += 1
     return -1 if quoted else at, nonzero

@@ -1,0 +1,73 @@
+"""Graphs from files, as a generator: sample i is the file's graph number i."""
+
+from functools import lru_cache
+from pathlib import Path
+
+import mmbench
+
+_MOST_NOTES = 10
+
+
+def generate(
+    *,
+    path: Path,
+    format: str | None = None,
+    bipartite: bool = False,
+    header: bool | None = None,
+    columns: str | None = None,
+    sample: int,
+) -> mmbench.Graph:
+    graphs, _ = _read(path, _version(path), format, bipartite, header, columns)
+    return graphs[sample % len(graphs)]
+
+
+def describe(
+    *,
+    path: Path,
+    format: str | None = None,
+    bipartite: bool = False,
+    header: bool | None = None,
+    columns: str | None = None,
+) -> mmbench.Ensemble:
+    graphs, notes = _read(path, _version(path), format, bipartite, header, columns)
+    n = graphs[0].n if len(graphs) == 1 else None
+    return mmbench.Ensemble(n=n, bipartite=bipartite, graphs=len(graphs), notes=notes)
+
+
+def _version(path: Path) -> tuple[int, ...]:
+    """Tell an edited file from the one in the cache."""
+    try:
+        status = Path(path).stat()
+    except OSError:  # reading it says why
+        return ()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+@lru_cache(maxsize=1)  # so that a file of many graphs is read once, not once per sample
+def _read(
+    path: Path,
+    version: tuple[int, ...],
+    format: str | None,
+    bipartite: bool,
+    header: bool | None,
+    columns: str | None,
+) -> tuple[tuple[mmbench.Graph, ...], tuple[str, ...]]:
+    graphs = []
+    notes: dict[str, None] = {}
+    for found in mmbench.read_graphs(
+        path, format=format, bipartite=bipartite, header=header, columns=columns
+    ):
+        graphs.append(found.graph)
+        notes.update(dict.fromkeys(found.notes))
+    shown = [f"{Path(path).name}: {note}" for note in list(notes)[:_MOST_NOTES]]
+    if len(notes) > _MOST_NOTES:
+        shown.append(f"{Path(path).name}: {len(notes) - _MOST_NOTES:,} more notes")
+    return tuple(graphs), tuple(shown)
+
+
+GENERATOR = mmbench.Generator(
+    "file",
+    generate,
+    describe=describe,
+    description="The graphs in a file; `path` may be a glob",
+)

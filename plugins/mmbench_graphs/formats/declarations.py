@@ -1,0 +1,71 @@
+"""Vertices that a file declares by id, and edges that refer to them, in any order."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+import mmbench
+
+MAX_NESTING = 200
+_PLAIN_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,17}")
+
+
+def as_labels(names: Sequence[str]) -> Sequence[int | str]:
+    """Give the names as numbers if all of them are."""
+    return [int(name) for name in names] if all(map(_PLAIN_NUMBER.fullmatch, names)) else names
+
+
+def choose_labels(
+    ids: Sequence[int | str], names: Sequence[str]
+) -> tuple[Sequence[int | str], list[str]]:
+    """Prefer the names where they tell all vertices apart, and note which is used."""
+    if not any(names):
+        return ids, []
+    if len(set(names) - {""}) < len(ids):
+        return ids, ["vertices go by their ids, since their labels repeat or are missing"]
+    labels = as_labels(names)
+    confusable = isinstance(labels[0], int) and list(labels) != list(ids)
+    return labels, ["vertices go by their labels, not their ids"] if confusable else []
+
+
+class Declarations:
+    """Collects one graph. Lines are given so that errors can name them."""
+
+    def __init__(self, file: mmbench.GraphFile) -> None:
+        self._file = file
+        self._position: dict[str, int] = {}
+        self._names: list[str] = []
+        self._ends: list[str] = []
+        self._edge_lines: list[int] = []
+        self.weights = 0
+
+    def add_vertex(self, id: str | None, line: int, name: str = "") -> None:
+        if id is None:
+            raise self._file.error("this node has no id", line)
+        if id in self._position:
+            raise self._file.error(f"the id {id[:50]!r} is declared twice", line)
+        self._position[id] = len(self._position)
+        self._names.append(name)
+
+    def add_edge(self, source: str | None, target: str | None, line: int) -> None:
+        if source is None or target is None:
+            raise self._file.error("this edge lacks its source or its target", line)
+        self._ends += source, target
+        self._edge_lines.append(line)
+
+    def graph(self, undirected: bool | list[bool]) -> mmbench.LabelledGraph:
+        ends = np.array([self._position.get(id, -1) for id in self._ends], np.int64)
+        for end in np.flatnonzero(ends < 0)[:1]:
+            message = f"no node has the id {self._ends[end][:50]!r}"
+            raise self._file.error(message, self._edge_lines[end // 2])
+        labels, notes = choose_labels(as_labels(list(self._position)), self._names)
+        return self._file.graph(
+            ends.reshape(-1, 2),
+            labels,
+            undirected=np.array(undirected, np.bool_),
+            weights=self.weights,
+            notes=notes,
+        )

@@ -1,0 +1,166 @@
+"""METIS: `n m [fmt [ncon]]`, then a line per vertex that lists its neighbours from 1."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+import mmbench
+from mmbench_graphs.formats import lines
+from mmbench_graphs.formats.lines import Line
+from mmbench_graphs.formats.printing import write_neighbours
+from mmbench_graphs.formats.scanning import scan_lists
+
+Longs = NDArray[np.int64]
+
+_STARTS_WITH_NUMBER = re.compile(r'"?\d[\d."]*+[\s,;]++"?\d')
+_EXTENSIONS = (".graph", ".metis", ".chaco")
+_TABLE_EXTENSIONS = (".csv", ".tsv", ".edges", ".edgelist", ".el")
+
+
+@dataclass(frozen=True)
+class _Header:
+    line: Line
+    n: int
+    m: int
+    leading: int
+    """How many sizes and weights of the vertex come before its neighbours."""
+    stride: int
+    """2 if a weight follows each neighbour, else 1."""
+    notes: list[str]
+
+
+def recognise(file: mmbench.GraphFile) -> bool | None:
+    """METIS has no signature, but lists that mirror each other exactly are no accident."""
+    try:
+        header = _header(file)
+    except mmbench.InputError:
+        return False
+    widths = {len(line.words(99)) for line in islice(lines.content_lines(file), 50)}
+    told_otherwise = file.header is not None or file.columns or file.extension in _TABLE_EXTENSIONS
+    if len(widths) == 1 and told_otherwise and file.extension not in _EXTENSIONS:
+        return False
+    line_count = file.data.count(b"\n", header.line.end)
+    if header.n > 1 and (header.m or line_count >= header.n) and line_count < 3 * header.n + 999:
+        try:
+            if len(_read_edges(file, header)[0]) == header.m:
+                return True
+        except mmbench.InputError:
+            pass
+    if len(widths) > 1 or header.m == 0 == len(file.data[header.line.end :].strip()):
+        return None
+    # Rows of one width are an edge list, unless they are those of a regular graph.
+    return (
+        None if (min(widths) - header.leading) * header.n == 2 * header.m * header.stride else False
+    )
+
+
+def read(file: mmbench.GraphFile) -> Iterator[mmbench.LabelledGraph]:
+    header = _header(file)
+    edges, notes = _read_edges(file, header)
+    if len(edges) != header.m:
+        notes.append(f"line {header.line.number} declares {header.m:,} edges, not {len(edges):,}")
+    if header.n == header.m and file.extension not in _EXTENSIONS:
+        notes.append("took the rows for METIS's lists of neighbours; --format edgelist for edges")
+    yield file.graph(
+        edges,
+        range(1, header.n + 1),
+        undirected=True,
+        weights=len(edges) if header.stride == 2 else 0,
+        notes=header.notes + notes,
+    )
+
+
+def _header(file: mmbench.GraphFile) -> _Header:
+    line, notes = lines.find_header(file, _STARTS_WITH_NUMBER)
+    if line is None:
+        raise file.error("there is no line such as 'VERTICES EDGES' above the lists")
+    numbers = line.numbers() or []
+    n, m, code, vertex_weights = (*numbers, 0, 0, 0, 0)[:4]
+    if not 2 <= len(numbers) <= 4 or not re.fullmatch("[01]{1,3}", str(code)):
+        raise lines.unexpected(file, line, "'VERTICES EDGES', and perhaps a format such as 011")
+    has_size, has_weights, has_edge_weights = map(int, f"{code:03}")
+    leading = has_size + has_weights * min(max(vertex_weights, 1), len(file.data))
+    return _Header(line, n, m, leading, 1 + has_edge_weights, notes)
+
+
+def _read_edges(file: mmbench.GraphFile, header: _Header) -> tuple[Longs, list[str]]:
+    """Give each edge once, having checked that both of its ends list it."""
+    lines.require_size(file, header.line.number, header.n, header.m)
+    numbers, bounds, stop = scan_lists(file.data, header.line.end)
+    if stop < len(file.data):
+        raise lines.unexpected(file, lines.line_at(file, stop), "whole numbers")
+    lengths = np.diff(bounds)
+    lists = _lists_of_vertices(file, header, lengths)
+    notes = []
+    counts, leftover = np.divmod(lengths[lists] - header.leading, header.stride)
+    for vertex in np.flatnonzero((counts < 0) | (leftover > 0))[:1]:
+        message = f"the weights that line {header.line.number} announces are not all there"
+        raise file.error(message, _line_of_list(file, header, lists[vertex]))
+    tails = np.repeat(np.arange(len(lists)), counts)
+    place = np.arange(len(tails)) - (np.cumsum(counts) - counts)[tails]
+    heads = numbers[bounds[lists][tails] + header.leading + header.stride * place] - 1
+    for arc in np.flatnonzero((heads < 0) | (heads >= header.n))[:1]:
+        line = _line_of_list(file, header, lists[tails[arc]])
+        raise file.error(lines.outside(heads[arc] + 1, header.n), line)
+    one_sided = _first_one_sided(tails, heads)
+    if len(lists) < header.n:
+        # Editors drop the blank lines of isolated vertices at the end.
+        if one_sided is not None or len(heads) != 2 * header.m:
+            raise lines.truncated(file, len(lists), header.n, "vertices")
+        notes.append(f"took the {header.n - len(lists):,} vertices without a line to be isolated")
+    if one_sided is not None:
+        u, v = tails[one_sided] + 1, heads[one_sided] + 1
+        message = f"vertex {u} lists {v}, but {v} does not list {u}; is the file truncated?"
+        raise file.error(message, _line_of_list(file, header, lists[u - 1]))
+    once = tails <= heads
+    return np.column_stack((tails[once], heads[once])), notes
+
+
+def _lists_of_vertices(file: mmbench.GraphFile, header: _Header, lengths: Longs) -> Longs:
+    """Say which list is each vertex's. A blank line is a vertex, if that leaves none over."""
+    filled = np.flatnonzero(lengths)
+    if len(filled) == header.n > 0:
+        return filled
+    for extra in filled[filled >= header.n][:1]:
+        message = (
+            f"there are more lines than the {header.n:,} vertices declared, blank ones included"
+        )
+        raise file.error(message, _line_of_list(file, header, extra))
+    return np.arange(min(len(lengths), header.n))
+
+
+def _first_one_sided(tails: Longs, heads: Longs) -> int | None:
+    forward, backward = tails << 32 | heads, heads << 32 | tails
+    if np.array_equal(np.sort(forward), np.sort(backward)):
+        return None
+    unanswered = np.flatnonzero(~np.isin(forward, backward))
+    return int(unanswered[0]) if len(unanswered) else None
+
+
+def _line_of_list(file: mmbench.GraphFile, header: _Header, index: int) -> int:
+    texts = enumerate(file.data[header.line.end :].split(b"\n"), header.line.number + 1)
+    lists = (number for number, text in texts if not text.lstrip(b" \t,;").startswith((b"%", b"#")))
+    return next(islice(lists, index, None))
+
+
+def write(graph: mmbench.Graph, stream: BinaryIO) -> None:
+    stream.write(f"{graph.n} {graph.m}\n".encode())
+    write_neighbours(stream, graph)
+
+
+FORMAT = mmbench.GraphFormat(
+    "metis",
+    read,
+    write=write,
+    recognise=recognise,
+    extensions=_EXTENSIONS,
+    aliases=("graph", "chaco", "dimacs10"),
+    description="METIS: 'n m', then each vertex's neighbours from 1",
+)

@@ -1,0 +1,72 @@
+"""Tell from a header's names which columns hold the ends of the edges."""
+
+import re
+
+# In order of trust, since a table with a source and a target may also have a start and an end.
+_ENDS = (
+    ("source|src", "target|tgt|trg|dst|dest|destination|sink"),
+    ("from", "to"),
+    ("origin|orig", "dest|destination"),
+    ("sender", "receiver|recipient"),
+    ("tail", "head"),
+    ("parent", "child"),
+    ("subject", "object"),
+    ("row", "col|column"),
+    ("start", "end"),
+)
+# These are as likely to be vertices, so they never prove that a row is a header.
+_SHORT_ENDS = (("u", "v"), ("i", "j"), ("a", "b"))
+_FILLER = "(?:node|vertex|id|name|label|user|index)"
+_NUMBERED = re.compile(r"([a-z]{1,30}?)(?:1|a)")
+_ATTRIBUTE = re.compile(
+    r"|unnamed\d*|(?:edge)?(?:id|index|no|key|label|type)|weight|w|value|cost|time(?:stamp)?|date"
+)
+
+
+def named_ends(row: list[str]) -> tuple[int, int] | None:
+    """Find columns named like source and target, or like node1 and node2."""
+    names = _plain(row)
+    return _find_pair(names, _ENDS) or _numbered_pair(names)
+
+
+def likely_ends(row: list[str]) -> tuple[int, int]:
+    """Choose for a header without telling names: the first two columns that are no attributes."""
+    names = _plain(row)
+    others = [i for i, name in enumerate(names) if not (name.isascii() and _is_attribute(name))]
+    first_two = (others[0], others[1]) if len(others) > 1 else (0, 1)
+    return _find_pair(names, _SHORT_ENDS) or first_two
+
+
+def stem(field: str) -> str:
+    """Give what node1, Node_2 and node have in common."""
+    return _plain([field])[0].rstrip("0123456789")
+
+
+def _is_attribute(name: str) -> bool:
+    return _ATTRIBUTE.fullmatch(name) is not None
+
+
+def _plain(row: list[str]) -> list[str]:
+    return [re.sub(r"[\W_]", "", field.casefold()) for field in row]
+
+
+def _find_pair(names: list[str], pairs: tuple[tuple[str, str], ...]) -> tuple[int, int] | None:
+    for pair in pairs:
+        for form in ("(?:{0})", "{1}?(?:{0}){1}{{0,2}}"):
+            source, target = (
+                [i for i, name in enumerate(names) if re.fullmatch(form.format(end, _FILLER), name)]
+                for end in pair
+            )
+            if source and target:
+                return source[0], target[0]
+    return None
+
+
+def _numbered_pair(names: list[str]) -> tuple[int, int] | None:
+    column = {name: i for i, name in enumerate(names)}
+    for i, name in enumerate(names):
+        if match := _NUMBERED.fullmatch(name):
+            partner = match[1] + ("2" if name.endswith("1") else "b")
+            if partner in column and (name.endswith("1") or len(name) > 4):
+                return i, column[partner]
+    return None

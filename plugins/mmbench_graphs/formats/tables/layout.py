@@ -1,0 +1,227 @@
+"""Find where an edge list's rows start and which columns hold the ends, from its first lines."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import islice, takewhile
+
+import mmbench
+from mmbench_graphs.formats import lines
+from mmbench_graphs.formats.lines import Line, shown
+from mmbench_graphs.formats.tables import fields, headings
+
+_SAMPLE_LINES = 80
+_MISSING = {"", "na", "n/a", "nan", "null", "none", "inf", "-inf", "-", "?"}
+
+
+@dataclass(frozen=True)
+class Row:
+    line: Line
+    fields: list[str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    delimiter: str
+    columns: tuple[int, int]
+    titles: list[Line]
+    header: Row | None
+    body: list[Row]
+    """The first rows below the header."""
+    notes: list[str]
+    """What was assumed."""
+
+
+def find_layout(file: mmbench.GraphFile) -> Layout:
+    sample = list(islice(lines.content_lines(file), _SAMPLE_LINES))
+    if sample and (hint := re.fullmatch(r'"?sep=([,;|\t])"?', sample[0].text, re.IGNORECASE)):
+        delimiter, sample = hint[1], sample[1:]
+    else:
+        delimiter = fields.detect_delimiter([line.text for line in sample])
+    rows = [Row(line, fields.split(line.text, delimiter)) for line in sample]
+    rows = [row for row in rows if any(row.fields)]
+    wanted = _wanted_columns(file)
+    names = [column for column in wanted or () if isinstance(column, str)]
+    if names and file.header is False:
+        raise file.error("--columns needs numbers, not names, with --no-header")
+    start, has_header, notes = _find_start(file, rows, delimiter, names)
+    body = rows[start:]
+    header = rows[start - 1] if has_header else None
+    if header is None and file.header is not False and body:
+        header = _commented_header(file, body[0], delimiter, names)
+    titles = [row.line for row in rows[: start - has_header]]
+    layout = Layout(delimiter, (0, 1), titles, header, body, notes)
+    if wanted:
+        source, target = (_position(file, column, layout) for column in wanted)
+        if source == target:
+            raise file.error("--columns names the same column twice")
+        return replace(layout, columns=(source, target))
+    _refuse_matrix(file, layout)
+    return _with_default_columns(layout)
+
+
+def _wanted_columns(file: mmbench.GraphFile) -> list[int | str] | None:
+    if file.columns is None:
+        return None
+    wanted = fields.split(file.columns, ",")
+    if len(wanted) != 2 or not all(wanted) or "0" in wanted:
+        raise file.error(
+            f"--columns takes two names, or two numbers from 1, not {shown(file.columns)}"
+        )
+    return [int(each) - 1 if re.fullmatch("[1-9][0-9]{0,8}", each) else each for each in wanted]
+
+
+def _find_start(
+    file: mmbench.GraphFile, rows: list[Row], delimiter: str, names: list[str]
+) -> tuple[int, bool, list[str]]:
+    """Give the place of the first edge, whether a header stands above it, and notes."""
+    top = rows[: lines.MAX_TITLE_LINES + 1]
+    first = len(list(takewhile(lambda row: sum(map(bool, row.fields)) < 2, top)))
+    if first == len(top):
+        return 0, False, []
+    if file.header is False:
+        return first, False, []
+    width = Counter(len(row.fields) for row in reversed(rows[first:])).most_common(1)[0][0]
+    # Spaces split a title into fields too, but seldom into the table's number of them.
+    fits = [bool(delimiter) or len(row.fields) in (width, max(width - 1, 2)) for row in rows]
+    for i, row in enumerate(top):
+        if names and _has_names(row, names):
+            return i + 1, True, []
+        if len(row.fields) > 1 and all(map(fields.is_number, row.fields)):
+            break
+        ends = headings.named_ends(row.fields)
+        if not names and fits[i] and ends and not _resembles_edge(row, ends, rows[i + 1 :]):
+            return i + 1, True, []
+    prose = _count_prose(rows[first:], width, delimiter)
+    start = first + prose
+    if prose and fits[start - 1] and len(rows[start - 1].fields) > 1:
+        assumed = _assumed(rows[start - 1], "a header", "--no-header reads it as an edge")
+        return start, True, [] if file.header else [assumed]
+    if file.header and not all(map(fields.is_number, rows[start].fields)):
+        return start + 1, True, []
+    return start, False, []  # a first row of numbers is judged later, against all the others
+
+
+def _assumed(row: Row, what: str, remedy: str) -> str:
+    return f"took line {row.line.number} ({shown(row.line.text)}) for {what}; {remedy}"
+
+
+def _has_names(row: Row, names: list[str]) -> bool:
+    return {name.casefold() for name in names} <= {field.casefold() for field in row.fields}
+
+
+def _resembles_edge(row: Row, ends: tuple[int, int], below: list[Row]) -> bool:
+    """Whether names such as v1 and v2, or from and to, are vertices of this file."""
+    stems = {headings.stem(row.fields[end]) for end in ends}
+    return any(
+        headings.stem(other.fields[end]) in stems
+        for other in below
+        for end in ends
+        if end < len(other.fields) and other.fields != row.fields
+    )
+
+
+def _count_prose(rows: list[Row], width: int, delimiter: str) -> int:
+    """Count the leading rows that cannot be like the rest: words above a column of numbers."""
+    lower = rows[len(rows) // 2 :]
+    numeric = [
+        column
+        for column in range(min(width, 50))
+        if sum(fields.is_number("".join(row.fields[column : column + 1])) for row in lower)
+        > 0.6 * len(lower)
+    ]
+    uniform = all(len(row.fields) == width for row in lower)
+
+    def is_prose(row: Row) -> bool:
+        cells = [row.fields[column] for column in numeric if column < len(row.fields)]
+        if any(not fields.is_number(cell) and cell.lower() not in _MISSING for cell in cells):
+            return True
+        wordy = not any(map(fields.is_number, row.fields[2:])) and len(row.fields) > width
+        return len(row.fields) < 2 or (wordy and uniform and not delimiter and not numeric)
+
+    count = len(list(takewhile(is_prose, rows)))
+    if count == len(rows) or count > lines.MAX_TITLE_LINES:
+        return 0
+    labels = {field for row in rows[count:] for field in row.fields[:2] if field}
+    for i, row in enumerate(rows[:count]):
+        recurs = labels.intersection(row.fields[:2]) and len(row.fields) == width
+        if recurs and all(other.fields != row.fields for other in rows[count:]):
+            return i
+    return count
+
+
+def _commented_header(
+    file: mmbench.GraphFile, first: Row, delimiter: str, names: list[str]
+) -> Row | None:
+    """Find a header such as `# weight source target` just above the rows."""
+    above = file.data[: first.line.start].rstrip()
+    line = lines.line_at(file, len(above))
+    if not above or not line.text.lstrip().startswith(("#", "%")):
+        return None
+    row = Row(line, fields.split(line.text.lstrip().lstrip("#% "), delimiter))
+    is_header = _has_names(row, names) if names else headings.named_ends(row.fields)
+    return row if is_header and len(row.fields) == len(first.fields) else None
+
+
+def _position(file: mmbench.GraphFile, column: int | str, layout: Layout) -> int:
+    if isinstance(column, int):
+        return column
+    if layout.header:
+        names = layout.header.fields
+        matches = [i for i, name in enumerate(names) if name == column] or [
+            i for i, name in enumerate(names) if name.casefold() == column.casefold()
+        ]
+        if matches:
+            return matches[0] + _has_row_names(layout)
+    top = layout.header or (layout.body[0] if layout.body else None)
+    where = f" in {shown(top.line.text)}" if top else ""
+    message = f"--columns: there is no column named {shown(column)}{where}"
+    raise file.error(message, top.line.number if top else None)
+
+
+def _has_row_names(layout: Layout) -> bool:
+    """R quotes a name before each row, and gives that column no heading."""
+    width = len(layout.header.fields) + 1 if layout.header else 0
+    return bool(layout.body) and all(
+        len(row.fields) == width and re.match(r'"\d+"', row.line.text) for row in layout.body
+    ) and len({row.fields[0] for row in layout.body}) == len(layout.body)  # fmt: skip
+
+
+def _with_default_columns(layout: Layout) -> Layout:
+    header, notes = layout.header, layout.notes
+    used = sorted({i for row in layout.body for i, field in enumerate(row.fields) if field})
+    ends = headings.named_ends(header.fields) if header else None
+    is_evident = ends is not None and (ends == (0, 1) or not layout.titles)
+    if header:
+        source, target = ends or headings.likely_ends(header.fields)
+        shift = _has_row_names(layout)
+        ends, is_evident = (source + shift, target + shift), is_evident and not shift
+    else:
+        ends = (used[0], used[1]) if len(used) > 1 else (0, 1)
+    if len(used) > 2 and not is_evident:
+        chosen = f"took columns {ends[0] + 1} and {ends[1] + 1} for the ends of the edges"
+        notes = [*notes, f"{chosen}; --columns A,B picks others"]
+    return replace(layout, columns=ends, notes=notes)
+
+
+def _refuse_matrix(file: mmbench.GraphFile, layout: Layout) -> None:
+    """An adjacency matrix would otherwise pass for edges among the vertices 0 and 1."""
+    rows = [row.fields for row in ([layout.header] if layout.header else []) + layout.body]
+    body = [row.fields for row in layout.body]
+    if len(body) < 3 or (layout.header and headings.named_ends(layout.header.fields)):
+        return
+    side = len(body[0])
+    square = side == len(body) or side >= len(body) > _SAMPLE_LINES - lines.MAX_TITLE_LINES
+    binary = all(re.fullmatch(r"[01](\.0*(e\+00)?)?", cell) for row in body for cell in row[:2])
+    hollow = all(
+        re.fullmatch(r"0(\.0*(e\+00)?)?", "".join(row[i : i + 1])) for i, row in enumerate(body)
+    )
+    labelled = len(rows[0]) > 3 and rows[0][1:4] == [row[0] for row in rows[1:4]]
+    if (square and (binary or hollow)) or (labelled and not fields.is_number(rows[0][0])):
+        raise file.error(
+            "this looks like an adjacency matrix, not a list of edges; save it as Matrix Market, "
+            "or pass --columns 1,2 if it is a list",
+            layout.body[0].line.number,
+        )
