@@ -1,14 +1,30 @@
 """Ensembles, hard families and graph files."""
 
 import mmbench
-from mmbench_graphs import erdos_renyi, formats
+from mmbench_graphs import (
+    challenges,
+    configuration,
+    erdos_renyi,
+    file_generator,
+    formats,
+    hard_families,
+    igraph_models,
+    spatial,
+)
 
 
 @mmbench.hookimpl
 def mmbench_generators() -> list[mmbench.Generator]:
-    return [*erdos_renyi.GENERATORS]
+    modules = (erdos_renyi, configuration, igraph_models, spatial, hard_families)
+    built = [generator for module in modules for generator in module.GENERATORS]
+    return [*built, file_generator.GENERATOR]
 
 
 @mmbench.hookimpl
 def mmbench_formats() -> list[mmbench.GraphFormat]:
     return formats.FORMATS
+
+
+@mmbench.hookimpl
+def mmbench_challenges() -> list[mmbench.Challenge]:
+    return challenges.CHALLENGES

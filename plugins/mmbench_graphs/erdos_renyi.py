@@ -2,16 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated
 
 import numpy as np
-from annotated_types import Ge
 from numpy.typing import NDArray
 
 import mmbench
-
-Count = Annotated[int, Ge(0)]
-MeanDegree = Annotated[float, Ge(0)]
+from mmbench_graphs.parameters import Count, MeanDegree
 
 
 def erdos_renyi(*, n: Count, c: MeanDegree, seed: int) -> mmbench.Graph:

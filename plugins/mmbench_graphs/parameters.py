@@ -1,0 +1,9 @@
+"""The types of parameter that generators share."""
+
+from typing import Annotated
+
+from annotated_types import Ge
+
+Count = Annotated[int, Ge(0)]
+Positive = Annotated[int, Ge(1)]
+MeanDegree = Annotated[float, Ge(0)]
