@@ -23,7 +23,11 @@ def bethe_entropy(graph: mmbench.Graph, delta: float) -> float:
     for _ in range(MOST_CHECKS):
         _propagate(graph.indptr, opposite, incoming, delta, SWEEPS_PER_CHECK)
         entropy = _entropy(graph.indptr, opposite, incoming, delta)
-        if abs(entropy - previous) <= TOLERANCE * graph.n:
+        # The entropy can rest for long before a vertex that must stay unmatched shows up in it.
+        if (
+            abs(entropy - previous) <= TOLERANCE * graph.n
+            and _unaccounted_vertices(graph.indptr, opposite, incoming, delta) < 0.5
+        ):
             return entropy
         previous = entropy
     raise mmbench.Declined("belief propagation does not settle on this graph")
@@ -68,3 +72,17 @@ def _entropy(indptr: Ints, opposite: Ints, incoming: Floats, delta: float) -> fl
         u = delta / (delta + total)
         entropy -= u * math.log(u)
     return entropy
+
+
+@mmbench.kernel
+def _unaccounted_vertices(indptr: Ints, opposite: Ints, incoming: Floats, delta: float) -> float:
+    """Σ_vertices |1 - u - Σ p|, which is 0 at a fixed point."""
+    unaccounted = 0.0
+    for i in range(len(indptr) - 1):
+        total = matched = 0.0
+        for slot in range(indptr[i], indptr[i + 1]):
+            total += incoming[slot]
+            w = incoming[slot] * incoming[opposite[slot]]
+            matched += w / (1 + w)
+        unaccounted += abs(total / (delta + total) - matched)
+    return unaccounted

@@ -9,20 +9,23 @@ def minimum_cover_size(graph: mmbench.Graph, time_limit: float | None = None) ->
     remainder = remove_leaves(graph)
     if len(remainder.core) == 0:
         return remainder.pairs
-    return remainder.pairs + _solve_program(graph.subgraph(remainder.core), time_limit)
+    core = graph.subgraph(remainder.core)
+    return remainder.pairs + core.n - _largest_independent_set(core, time_limit)
 
 
-def _solve_program(core: mmbench.Graph, time_limit: float | None) -> int:
+def _largest_independent_set(core: mmbench.Graph, time_limit: float | None) -> int:
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()
-    covers = [model.new_bool_var("") for _ in range(core.n)]
+    chosen = [model.new_bool_var("") for _ in range(core.n)]
     for u, v in core.edges.tolist():
-        model.add_bool_or(covers[u], covers[v])
-    model.minimize(cp_model.LinearExpr.sum(covers))
+        model.add_at_most_one(chosen[u], chosen[v])
+    model.maximize(cp_model.LinearExpr.sum(chosen))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
-    solver.parameters.linearization_level = 2
+    # On these graphs, bounds from unsatisfiable subsets prove the optimum sooner than an LP does.
+    solver.parameters.optimize_with_core = True
+    solver.parameters.linearization_level = 0
     solver.parameters.catch_sigint_signal = False
     if time_limit is not None:
         solver.parameters.max_time_in_seconds = time_limit
@@ -31,4 +34,4 @@ def _solve_program(core: mmbench.Graph, time_limit: float | None) -> int:
         raise TimeoutError(f"no minimum cover of the {core.n}-vertex core was proved in time")
     if status != cp_model.OPTIMAL:
         raise RuntimeError(f"CP-SAT ended with status {solver.status_name(status)}")
-    return round(solver.objective_value)
+    return round(float(solver.objective_value))

@@ -1,0 +1,79 @@
+"""What each predictor accepts, refuses and declines."""
+
+import math
+import subprocess
+import sys
+
+import pytest
+
+import mmbench
+from mmbench_theory import predictors
+from mmbench_theory.predictors import cavity_1rsb, degree_law, large_c, perfect_matching
+
+POISSON_ONLY = [p.predict for p in predictors.PREDICTORS if p.name != "degree-law"]
+
+
+def poisson(c, n=1000, bipartite=False):
+    return mmbench.Ensemble(n=n, degree_law=mmbench.DegreeLaw.poisson(c), bipartite=bipartite)
+
+
+@pytest.mark.parametrize("predict", [*POISSON_ONLY, degree_law])
+def test_an_ensemble_without_a_law_is_declined_even_if_it_has_a_c(predict):
+    with pytest.raises(mmbench.Declined, match="not locally trees"):
+        predict(c=5, ensemble=mmbench.Ensemble(n=100))
+
+
+@pytest.mark.parametrize("predict", POISSON_ONLY)
+def test_poisson_formulas_decline_other_laws(predict):
+    regular = mmbench.Ensemble(n=100, degree_law=mmbench.DegreeLaw.from_weights({5: 1}))
+    with pytest.raises(mmbench.Declined, match="not Poisson"):
+        predict(ensemble=regular)
+
+
+@pytest.mark.parametrize("predict", [*POISSON_ONLY, degree_law])
+def test_c_is_needed_without_an_ensemble(predict):
+    with pytest.raises(mmbench.InputError, match=r"\bc\b"):
+        predict()
+
+
+def test_degree_law_takes_one_law_only():
+    with pytest.raises(mmbench.InputError, match="either"):
+        degree_law(c=2, degrees={"2": 1})
+
+
+def test_the_ensemble_gives_c_and_the_allowance():
+    found = predictors.cavity_rs(ensemble=poisson(1, n=500))["matching_fraction"]
+    assert found.value == pytest.approx(0.2720309536618)
+    assert found.allowance == 2 / 500
+
+
+@pytest.mark.parametrize("ensemble", [poisson(4, bipartite=True), poisson(1e6, n=10**7)])
+def test_complexity_is_left_out_or_declined_where_it_cannot_be_had(ensemble):
+    found = cavity_1rsb(y=2, ensemble=ensemble)
+    assert "matching_fraction" in found
+    assert not {"complexity", "free_energy"} & set(found)
+    with pytest.raises(mmbench.Declined):
+        cavity_1rsb(ensemble=ensemble, wanted=frozenset({"complexity"}))
+
+
+def test_the_expansion_declines_small_c_only_in_a_suite():
+    with pytest.raises(mmbench.Declined, match="below c = 4"):
+        large_c(ensemble=poisson(3.9))
+    assert large_c(c=1)["matching_fraction"].value == pytest.approx(0.2822264586)
+
+
+def test_perfect_matchings():
+    found = perfect_matching(n=10_000, c=math.log(10_000))
+    assert found["perfect"].value == pytest.approx(1 / math.e)
+    assert found["threshold"].value == pytest.approx(9.21034, abs=1e-5)
+    assert perfect_matching(ensemble=poisson(30, n=1001))["perfect"] == mmbench.Prediction(0)
+    with pytest.raises(mmbench.InputError, match="give n"):
+        perfect_matching(c=3)
+
+
+def test_importing_the_plugins_loads_no_heavy_library():
+    script = (
+        "import sys, mmbench_theory, mmbench_graphs;"
+        "print(*{'igraph', 'ortools', 'scipy.optimize', 'scipy.spatial'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
