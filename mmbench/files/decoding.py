@@ -37,6 +37,7 @@ def normalise(data: bytes) -> tuple[bytes, tuple[str, ...]]:
     if not data.isascii():
         # Files joined end to end have marks in the middle too.
         data, notes = _to_utf8(data.replace(codecs.BOM_UTF8, b""))
+        data = data.replace("\N{NO-BREAK SPACE}".encode(), b" ")
     if b"\r" in data:
         # CR CR LF is what CRLF becomes when Windows translates it a second time.
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -60,6 +61,7 @@ def _to_utf8(data: bytes) -> tuple[bytes, tuple[str, ...]]:
         data.decode()
     except UnicodeDecodeError as error:
         fault = error.start
+        cut_short = error.end == len(data) and not data[:fault].isascii()
     else:
         return data, ()
     if declared := _DECLARED_ENCODING.match(data):
@@ -68,15 +70,19 @@ def _to_utf8(data: bytes) -> tuple[bytes, tuple[str, ...]]:
         except (LookupError, UnicodeError):
             pass
     line = data.count(b"\n", 0, fault) + 1
-    if not data[:fault].isascii():  # either reading would split a label's spellings in two
-        raise InputError(f"the UTF-8 text is truncated, or changes encoding, in line {line}")
+    if cut_short:
+        raise InputError(f"the UTF-8 text is truncated within a character, in line {line}")
     note = (
-        f"line {line} is not UTF-8, so the file was read as Windows-1252; "
-        "save it as UTF-8 if labels look wrong"
+        f"took what is not UTF-8, as in line {line}, for Windows-1252; "
+        "save the file as UTF-8 if labels look wrong"
     )
-    return data.decode("latin-1").translate(_windows_1252()).encode(), (note,)
+    # Byte by byte, so that in a file joined from both encodings a label has one spelling.
+    return data.decode(errors="surrogateescape").translate(_windows_1252()).encode(), (note,)
 
 
 def _windows_1252() -> dict[int, str]:
-    """Map Latin-1 to it. Its five unused bytes stay as they are, so that labels stay distinct."""
-    return {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+    """Map escaped bytes to it. Its five unused ones are kept, so that labels stay distinct."""
+    return {
+        0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
+        for byte in range(128, 256)
+    }

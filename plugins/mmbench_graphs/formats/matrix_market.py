@@ -17,7 +17,7 @@ from mmbench_graphs.formats.lines import Line
 from mmbench_graphs.formats.printing import write_rows
 from mmbench_graphs.formats.scanning import Dialect, scan_pairs
 
-_BANNER = re.compile(r'"?%++\s*+MatrixMarket\b', re.IGNORECASE)
+_BANNER = re.compile(r'"?%++\s*+MatrixMarket\b|.{0,10}MatrixMarket\s++matrix\b', re.IGNORECASE)
 _DIALECT = Dialect()
 _EXTENSIONS = (".mtx", ".mm")
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
@@ -97,7 +97,7 @@ def read(file: mmbench.GraphFile) -> Iterator[mmbench.LabelledGraph]:
 
 
 def _kind(file: mmbench.GraphFile, banner: Line) -> _Kind:
-    words = re.findall(r"[\w-]+", banner.text.lower())[1:]
+    words = re.findall(r"[\w-]+", banner.text.lower().partition("matrixmarket")[2])
     match words:
         case ["matrix", "coordinate" | "array" as layout, field, *rest] if field in _FIELDS:
             symmetry = rest[0] if rest else "general"

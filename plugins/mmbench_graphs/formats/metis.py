@@ -53,7 +53,7 @@ def recognise(file: mmbench.GraphFile) -> bool | None:
                 return True
         except mmbench.InputError:
             pass
-    if len(widths) > 1 or header.m == 0 == len(file.data[header.line.end :].strip()):
+    if len(widths) > 1 or next(lines.content_lines(file, after=header.line), None) is None:
         return None
     # Rows of one width are an edge list, unless they are those of a regular graph.
     return (

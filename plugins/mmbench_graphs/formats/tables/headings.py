@@ -18,6 +18,11 @@ _ENDS = (
 _SHORT_ENDS = (("u", "v"), ("i", "j"), ("a", "b"))
 _FILLER = "(?:node|vertex|id|name|label|user|index)"
 _NUMBERED = re.compile(r"([a-z]{1,30}?)(?:1|a)")
+_ROLE = re.compile(
+    r"(?:node|vertex|name|person|user|friend|follower|followee|neighbou?r|actor|movie|film|author"
+    r"|paper|item|product|customer|student|school|worker|job|task|gene|protein|left|right)s?(?:id)?"
+)
+_NEVER_AN_END = re.compile(r"weight|cost|label|time(?:stamp)?|date")
 _ATTRIBUTE = re.compile(
     r"|unnamed\d*|(?:edge)?(?:id|index|no|key|label|type)|weight|w|value|cost|time(?:stamp)?|date"
 )
@@ -32,18 +37,23 @@ def named_ends(row: list[str]) -> tuple[int, int] | None:
 def likely_ends(row: list[str]) -> tuple[int, int]:
     """Choose for a header without telling names: the first two columns that are no attributes."""
     names = _plain(row)
-    others = [i for i, name in enumerate(names) if not (name.isascii() and _is_attribute(name))]
+    others = [i for i, name in enumerate(names) if not _ATTRIBUTE.fullmatch(name)]
     first_two = (others[0], others[1]) if len(others) > 1 else (0, 1)
     return _find_pair(names, _SHORT_ENDS) or first_two
+
+
+def are_roles(row: list[str]) -> bool:
+    """Whether the row starts with two kinds of vertex, such as user and item."""
+    return len(row) > 1 and all(map(_ROLE.fullmatch, _plain(row[:2])))
+
+
+def is_never_an_end(field: str) -> bool:
+    return _NEVER_AN_END.fullmatch(_plain([field])[0]) is not None
 
 
 def stem(field: str) -> str:
     """Give what node1, Node_2 and node have in common."""
     return _plain([field])[0].rstrip("0123456789")
-
-
-def _is_attribute(name: str) -> bool:
-    return _ATTRIBUTE.fullmatch(name) is not None
 
 
 def _plain(row: list[str]) -> list[str]:

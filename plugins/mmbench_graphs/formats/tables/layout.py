@@ -59,7 +59,7 @@ def find_layout(file: mmbench.GraphFile) -> Layout:
             raise file.error("--columns names the same column twice")
         return replace(layout, columns=(source, target))
     _refuse_matrix(file, layout)
-    return _with_default_columns(layout)
+    return _with_default_columns(file, layout)
 
 
 def _wanted_columns(file: mmbench.GraphFile) -> list[int | str] | None:
@@ -78,7 +78,7 @@ def _find_start(
 ) -> tuple[int, bool, list[str]]:
     """Give the place of the first edge, whether a header stands above it, and notes."""
     top = rows[: lines.MAX_TITLE_LINES + 1]
-    first = len(list(takewhile(lambda row: sum(map(bool, row.fields)) < 2, top)))
+    first = len(list(takewhile(lambda row: _stands_alone(row, delimiter), top)))
     if first == len(top):
         return 0, False, []
     if file.header is False:
@@ -89,12 +89,16 @@ def _find_start(
     for i, row in enumerate(top):
         if names and _has_names(row, names):
             return i + 1, True, []
+        if _is_data_frame_header(row, rows[i + 1 :]):
+            return i + 1, True, []
         if len(row.fields) > 1 and all(map(fields.is_number, row.fields)):
             break
         ends = headings.named_ends(row.fields)
         if not names and fits[i] and ends and not _resembles_edge(row, ends, rows[i + 1 :]):
             return i + 1, True, []
     prose = _count_prose(rows[first:], width, delimiter)
+    if not prose and headings.are_roles(rows[first].fields):
+        prose = int(not _resembles_edge(rows[first], (0, 1), rows[first + 1 :]))
     start = first + prose
     if prose and fits[start - 1] and len(rows[start - 1].fields) > 1:
         assumed = _assumed(rows[start - 1], "a header", "--no-header reads it as an edge")
@@ -104,8 +108,21 @@ def _find_start(
     return start, False, []  # a first row of numbers is judged later, against all the others
 
 
+def _stands_alone(row: Row, delimiter: str) -> bool:
+    """Whether the row is a title or a count. A number beside an empty cell is half an edge."""
+    filled = [field for field in row.fields if field]
+    has_cells = bool(delimiter) and delimiter in row.line.text
+    return len(filled) == 1 and not (has_cells and fields.is_number(filled[0]))
+
+
 def _assumed(row: Row, what: str, remedy: str) -> str:
     return f"took line {row.line.number} ({shown(row.line.text)}) for {what}; {remedy}"
+
+
+def _is_data_frame_header(row: Row, below: list[Row]) -> bool:
+    """pandas numbers unnamed columns from 0, and leaves a blank above its index."""
+    numbered = row.fields == ["", *map(str, range(len(row.fields) - 1))]
+    return numbered and len(row.fields) > 2 and bool(below) and all(r.fields[0] for r in below)
 
 
 def _has_names(row: Row, names: list[str]) -> bool:
@@ -139,15 +156,17 @@ def _count_prose(rows: list[Row], width: int, delimiter: str) -> int:
         if any(not fields.is_number(cell) and cell.lower() not in _MISSING for cell in cells):
             return True
         wordy = not any(map(fields.is_number, row.fields[2:])) and len(row.fields) > width
-        return len(row.fields) < 2 or (wordy and uniform and not delimiter and not numeric)
+        return _stands_alone(row, delimiter) or (
+            wordy and uniform and not delimiter and not numeric
+        )
 
     count = len(list(takewhile(is_prose, rows)))
     if count == len(rows) or count > lines.MAX_TITLE_LINES:
         return 0
-    labels = {field for row in rows[count:] for field in row.fields[:2] if field}
-    for i, row in enumerate(rows[:count]):
-        recurs = labels.intersection(row.fields[:2]) and len(row.fields) == width
-        if recurs and all(other.fields != row.fields for other in rows[count:]):
+    for i, row in enumerate(rows[:count]):  # a name that comes again is a vertex
+        below = [other.fields for other in rows[i + 1 :] if other.fields != row.fields]
+        labels = {field for other in below for field in other[:2] if field}
+        if len(row.fields) == width and labels.intersection(row.fields[:2]):
             return i
     return count
 
@@ -189,13 +208,17 @@ def _has_row_names(layout: Layout) -> bool:
     ) and len({row.fields[0] for row in layout.body}) == len(layout.body)  # fmt: skip
 
 
-def _with_default_columns(layout: Layout) -> Layout:
+def _with_default_columns(file: mmbench.GraphFile, layout: Layout) -> Layout:
     header, notes = layout.header, layout.notes
     used = sorted({i for row in layout.body for i, field in enumerate(row.fields) if field})
     ends = headings.named_ends(header.fields) if header else None
     is_evident = ends is not None and (ends == (0, 1) or not layout.titles)
     if header:
         source, target = ends or headings.likely_ends(header.fields)
+        for name in header.fields[source : source + 1] + header.fields[target : target + 1]:
+            if headings.is_never_an_end(name):
+                message = f"the column {shown(name)} is no end of an edge; --columns A,B picks them"
+                raise file.error(message, header.line.number)
         shift = _has_row_names(layout)
         ends, is_evident = (source + shift, target + shift), is_evident and not shift
     else:

@@ -8,6 +8,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,10 @@ from mmbench_graphs.formats.scanning import Dialect, Rows, scan_pairs
 from mmbench_graphs.formats.tables import fields
 from mmbench_graphs.formats.tables.layout import Layout
 
-_FRACTION = re.compile(r"-?\d*+[.,]\d*[1-9]0*+")
-_MISSING = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N"}
+_FRACTION = re.compile(r"-?\d*+[.,]0*+[1-9]\d*+")
+_TAG = re.compile(r"\s*+[#%]\w")
+_CELL_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
+_MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "\\N"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Table:
 def read_table(file: mmbench.GraphFile, layout: Layout) -> Table:
     if not layout.body:
         return Table(np.empty((0, 2), np.int64), 0, 0, 0, 0)
+    _refuse_hidden_rows(file)
     rows = _scan(file, layout, layout.delimiter)
     if rows.stop < len(file.data) and layout.delimiter == "\t":
         # A row typed with spaces among the tabs is safe to read if all come out equally wide.
@@ -47,6 +51,19 @@ def read_table(file: mmbench.GraphFile, layout: Layout) -> Table:
     if rows.stop < len(file.data):
         return _read_as_text(file, layout)
     return Table(rows.pairs, rows.narrowest, rows.widest, rows.last_width, rows.weighted)
+
+
+def _refuse_hidden_rows(file: mmbench.GraphFile) -> None:
+    """A row that starts with a spreadsheet's error value would pass for a comment."""
+    if b"#" in file.data:
+        for match in re.finditer(_CELL_ERROR.pattern.encode(), file.data):
+            if match.start() == 0 or file.data.startswith(b"\n", match.start() - 1):
+                line = lines.line_at(file, match.start())
+                raise file.error(_cell_error(match[0].decode()), line.number)
+
+
+def _cell_error(value: str) -> str:
+    return f"{value} is a spreadsheet's error value, not a label"
 
 
 def _scan(file: mmbench.GraphFile, layout: Layout, delimiter: str) -> Rows:
@@ -68,7 +85,7 @@ def numbered_rows(
         for text in io.StringIO(file.data[first.start :].decode()):
             number += 1
             if not within_row and text.lstrip().startswith(("#", "%")):
-                if comments is not None and re.match(r"\s*[#%]\w", text):
+                if comments is not None and _TAG.match(text):
                     comments.append(Line(number, 0, 0, text))
                 continue
             if not within_row:
@@ -107,7 +124,11 @@ def _read_as_text(file: mmbench.GraphFile, layout: Layout) -> Table:
     position: dict[str, int] = {}
     first_lines: list[int] = []
     ends, widths = array("q"), array("q")
-    comments: list[Line] = []
+    top = layout.body[0].line.number
+    above = takewhile(lambda line: line.number < top, lines.content_lines(file, ""))
+    comments = [line for line in above if _TAG.match(line.text)]
+    if layout.header:
+        comments = [line for line in comments if line.number > layout.header.line.number]
     notes = []
     for number, row in numbered_rows(file, layout, comments):
         if len(row) < needed or not row[source] or not row[target]:
@@ -143,6 +164,8 @@ def _labels(file: mmbench.GraphFile, first_line: dict[str, int]) -> tuple[NDArra
     """Read each distinct spelling as a label, and note what may be no vertex at all."""
     labels: list[int | str] = []
     for spelling, number in first_line.items():
+        if _CELL_ERROR.fullmatch(spelling):
+            raise file.error(_cell_error(spelling), number)
         try:
             labels.append(fields.label(spelling))
         except ValueError as error:
@@ -152,13 +175,13 @@ def _labels(file: mmbench.GraphFile, first_line: dict[str, int]) -> tuple[NDArra
         fits = all(isinstance(label, int) and abs(label) < 2**63 for label in labels)
         return np.array(labels, np.int64 if fits else object), []
     doubt = None
-    if fractions := [name for name in names if len(name) < 40 and _FRACTION.fullmatch(name)]:
+    if fractions := [name for name in names if _FRACTION.fullmatch(name)]:
         # Beside 1.5 or 1.234, the label 1.0 or 1.000 need not be the vertex 1.
         labels = [
             label if str(label) == spelling else spelling
             for label, spelling in zip(labels, first_line, strict=True)
         ]
-        doubt = fractions[0], "if that is a weight, --columns A,B picks the ends"
+        doubt = fractions[0], "ids take no separators, and --columns A,B steers clear of weights"
     elif missing := [name for name in names if name in _MISSING]:
         doubt = missing[0], "remove the row if it stands for a missing value"
     elif len(names) < len(labels) / 2:

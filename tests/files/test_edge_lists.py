@@ -1,0 +1,198 @@
+import pytest
+
+PATH = (3, (1, 2), (2, 30))
+NAMED = (3, ("New York", "Zoë"), ("Zoë", "Bob"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2\n2 30\n",
+        "  1 \t 2  \n\n2\t30\n\n",
+        "1,2\n,\n2, 30\n",
+        "1;2;0,5\n2;30;1,5\n",
+        "1 2 0,5\n2 30 1,5\n",
+        "1|2\n2|30\n",
+        '"1","2"\n"2","30"\n',
+        "1.0,2.0\n2,30.00\n",
+        "1,0;2,0\n2,0;30,0\n",
+        "1.000000000000000000e+00 2.000000000000000000e+00\n2e+00 3e+01\n",
+        "# a comment\n1 2 # a remark\n% another\n2 30\n",
+        "1 2 {}\n2 30 {'weight': 3, 'colour': 'red'}\n",
+        "1 2\n2 30 0.5\n",
+        ",1,2\n,2,30\n",
+        "1,,2\n2,,30\n",
+        "1\t\t2\n2\t\t30\n",
+        "sep=;\n1;2\n2;30\n",
+        "Source,Target\n1,2\n2,30\n",
+        "WEIGHT,TARGET,SOURCE\n7,2,1\n8,30,2\n",
+        "id,start,end,Source ID,Target ID\n5,1990,1991,1,2\n6,1992,1993,2,30\n",
+        "score node1 node2\n7 1 2\n8 2 30\n",
+        "weight,u,v\n7,1,2\n8,2,30\n",
+        "# weight source target\n7 1 2\n8 2 30\n",
+        "von,nach\n1,2\n2,30\n",
+        ",0,1\n0,1,2\n1,2,30\n",
+        '"from" "to"\n"1" 1 2\n"2" 2 30\n',
+        "Roads of the county,,\n,,\nsource,target,km\n1,2,5\n2,30,6\n",
+        "Roads from here to there\nsource target\n1 2\n2 30\n",
+        "Exported 3 May, by hand\n1 2\n2 30\n",
+        "source,target\n1,2\nsource,target\n2,30\n",
+        'source,target,remark\n1,2,"two\n3,4 lines"\n2,30,"a, b"\n',
+    ],
+)
+def test_spellings_of_one_numeric_list(read, text):
+    assert read(text).has(*PATH)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "New York,Zoë\nZoë,Bob\n",
+        "from;to\nNew York;Zoë\nZoë;Bob\n",
+        "New York\tZoë\nZoë\tBob\n",
+        '"New York" Zoë\nZoë Bob\n',
+        "'New York' Zoë 1\nZoë Bob 2\n",
+        "“New York” Zoë\nZoë Bob\n",
+        'Title\n\nkind, "Origin", "Destination"\nrail, "New York", Zoë\nair, Zoë, Bob\n',
+        "wer,wen,anzahl\nNew York,Zoë,3\nZoë,Bob,4\n",
+        "person,friend\nNew\N{NO-BREAK SPACE}York,Zoë\nZoë,Bob\n",
+    ],
+)
+def test_spellings_of_one_named_list(read, text):
+    assert read(text).has(*NAMED)
+
+
+@pytest.mark.parametrize(
+    "edges",
+    [
+        [(5, 1000), (1000, 70)],
+        [(10**17, 3), (3, 10**12)],
+        [(10**30, 10**30 + 1), (2**63, 1)],
+        [(-1, 1), (1, 0)],
+        [("007", 7), (7, 8)],
+        [("1.1", "1.10"), ("1.0", 1)],
+        [("v1", "v2"), ("v3", "v4")],
+        [("from", "to"), ("to", "fro")],
+        [("a", "b"), ("b", 1), (1, 2), (2, 3)],
+        [("1e5", 100000), ("12#3", 12)],
+        [("e", "f"), ("p", "q"), ("c", "d")],
+    ],
+)
+def test_the_vertices_are_the_labels_that_appear(read, edges):
+    found = read("".join(f"{u} {v}\n" for u, v in edges))
+    assert found.has(len({label for edge in edges for label in edge}), *edges)
+    assert {type(label) for pair in found.pairs for label in pair} <= {int, str}
+
+
+def test_many_scattered_ids(read):
+    ids = [i**5 for i in range(2000)]
+    edges = list(zip(ids, ids[::-1], strict=True))
+    assert read("".join(f"{u} {v}\n" for u, v in edges)).has(2000, *edges)
+
+
+def test_a_row_with_spaces_far_down_a_list_with_tabs(read):
+    found = read("".join(f"{i}\t{i + 1}\n" for i in range(200)) + "200 201\n")
+    assert found.has(202, *((i, i + 1) for i in range(201)))
+
+
+def test_one_note_counts_what_was_lost(read):
+    found = read("s,t,weight\n1,2,5\n2,1,5\n1,2,5\n9,9,5\n", header=True, columns="s,t")
+    assert found.has(3, (1, 2))
+    assert found.notes == "1 loop dropped, 2 repeated or opposite edges merged, 4 weights ignored"
+
+
+@pytest.mark.parametrize("text", ["1 2\n2 30\n", "source,target\na,b\n", "a b\nb c\nc a\n"])
+def test_a_clean_file_has_no_notes(read, text):
+    assert read(text).notes == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "assumed", "flag", "option", "otherwise"),
+    [
+        ("5 2\n1 2\n2 3\n", (5, (1, 2), (2, 3)), "--no-header", {"header": False},
+         (4, (5, 2), (1, 2), (2, 3))),
+        ("x,y\n1,2\n", (2, (1, 2)), "--no-header", {"header": False}, (4, ("x", "y"), (1, 2))),
+        ("wer,wen\na,b\n", (4, ("wer", "wen"), ("a", "b")), "--header", {"header": True},
+         (2, ("a", "b"))),
+        ("7 1 2\n8 2 30\n", (4, (7, 1), (8, 2)), "--columns", {"columns": "2,3"}, PATH),
+        ("p,q,r\n7,1,2\n8,2,30\n", (4, (7, 1), (8, 2)), "--columns", {"columns": "Q, R"}, PATH),
+        ("4 4 2\n1 2 9\n2 3 9\n", (4, (1, 2), (2, 3)), "--no-header", {"header": False},
+         (4, (1, 2), (2, 3))),
+    ],
+)  # fmt: skip
+def test_an_assumption_names_the_flag_that_changes_it(read, text, assumed, flag, option, otherwise):
+    found = read(text)
+    assert found.has(*assumed)
+    assert flag in found.notes
+    assert read(text, **option).has(*otherwise)
+
+
+@pytest.mark.parametrize(
+    "text", ["4 2\n0 1\n1 2\n", "4\n0 1\n1 2\n", "4\n2\n0 1\n1 2\n", "4 2\n0 1 9\n1 2 9\n"]
+)
+def test_counted_vertices_may_be_isolated(read, text):
+    assert read(text).has(4, (0, 1), (1, 2))
+
+
+def test_a_header_of_numbers_needs_the_flag(read):
+    assert read("0,1\n1,2\n2,30\n", header=True).has(*PATH)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("9 20\n1 2\n2 3\n", "took line 1 ('9 20') for an edge"),
+        ("1 2\n2 3\n3 4\nTotal 3\n", "'Total' in line 4"),
+        ("source,target\na,NA\n", "missing value"),
+        ("a,b\nb,a\n#c,a\n", "skipped line 3"),
+        ("#c,a\na,b\nb,a\n", "skipped line 1"),
+        ("My graph\nof 3 nice vertices\n1 2\n2 3\n", "as a title"),
+        ("1 2\n2 3", "no line end"),
+    ],
+)
+def test_doubts_are_noted(read, text, said):
+    assert said in read(text).notes
+
+
+def test_bipartite_gives_sources_and_targets_their_own_vertices(read):
+    found = read("9 1\n1 1\n1 2\n", bipartite=True)
+    assert (found.n, sorted(found.pairs)) == (4, [(1, 1), (1, 2), (9, 1)])
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("1 2\n2 3\n4", {}, "line 3: expected an edge"),
+        ("1 2 0.5\n2 3 0.5\n4 1", {}, "line 3: expected as many fields"),
+        ("1,2\n,3\n", {}, "line 2: expected an edge"),
+        (",3\n1,2\n2,3\n", {}, "line 1: expected an edge"),
+        ("1\t2\t9\n1\t\t9\n2\t3\t9\n", {}, "line 2: expected an edge"),
+        ('a,b\nc,"d\n', {}, "line 2: a quote is not closed"),
+        ('a,b\n"c,d\ne",f\n', {}, "line 2: a label runs over"),
+        ('a b\nc "d e\n', {}, "line 2: a quote is not closed"),
+        ("a b\nNew York Boston\nb c\n", {}, "line 2: this row has 3 fields"),
+        ("source,target\na,b\nSmith, J,b\n", {}, "line 3: this row has 3 fields"),
+        ("1 2 3 4\n2 3\n3 4\n", {}, "line 1: this row has 4 fields"),
+        ("0,1,1\n1,0,0\n1,0,0\n", {}, "adjacency matrix"),
+        (",a,b,c\na,0,2,1\nb,2,0,0\nc,1,0,0\n", {}, "adjacency matrix"),
+        ("Id,Label\n1,Ann\n2,Bob\n", {}, "line 1: the column 'Label' is no end"),
+        ("1,2\n1.23457E+11,3\n", {}, "line 2: the id '1.23457E+11' has lost digits"),
+        ("1,2\n#N/A,3\n", {}, "line 2: #N/A is a spreadsheet's error"),
+        ("1,2\n3,#REF!\n", {}, "line 2: #REF! is a spreadsheet's error"),
+        ("# Nodes: 3 Edges: 3\n1\t2\n2\t3\n", {}, "line 3: the file ends after 2 of the 3"),
+        ("5 3\n1 2\n2 3\n", {"header": True}, "line 3: the file ends after 2 of the 3"),
+        ("3 2\n1 2\n2 9\n", {"header": True}, "line 3: id 9 is beyond the 3 vertices"),
+        ("1000000000000 1\n1 2\n", {}, "line 1: 1,000,000,000,000 vertices is beyond"),
+        ("a,b\n1,2\n", {"columns": "a,c"}, "no column named 'c'"),
+        ("a,b\n1,2\n", {"columns": "a"}, "--columns takes two"),
+        ("a,b\n1,2\n", {"columns": "0,1"}, "numbers from 1"),
+        ("a,b\n1,2\n", {"columns": "a,1"}, "same column twice"),
+        ("1,2\n", {"columns": "1,3"}, "line 1: expected an edge with its ends in columns 1 and 3"),
+        ("# nothing\n", {}, "only comments"),
+        ('{"nodes": [1, 2], "links": []}\n', {}, "none of the known formats"),
+        ("digraph G {\na -> b\n}\n", {}, "none of the known formats"),
+        ("<!DOCTYPE html>\n<p>Not found</p>\n", {}, "none of the known formats"),
+    ],
+)
+def test_refusals_name_the_cause(refusal, text, options, message):
+    assert message in refusal(text, **options)
