@@ -39,8 +39,9 @@ def normalise(data: bytes) -> tuple[bytes, tuple[str, ...]]:
         data, notes = _to_utf8(data.replace(codecs.BOM_UTF8, b""))
         data = data.replace("\N{NO-BREAK SPACE}".encode(), b" ")
     if b"\r" in data:
-        # CR CR LF is what CRLF becomes when Windows translates it a second time.
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = data.replace(b"\r\n", b"\n")
+        if b"\r" in data:  # bare, or left from a CRLF that Windows translated a second time
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a"), notes  # the end-of-file mark of DOS
 
 

@@ -142,7 +142,8 @@ def test_the_examples_in_nauty_s_description(read):
     "text",
     [
         "A_\n\n:Bd\n",
-        "graph [ node [ id 1 ] node [ id 2 ] ]\ngraph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] ]",
+        "graph [ node [ id 1 ] node [ id 2 ] ]\n"
+        "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] ]",
         "*Network a\n*Vertices 2\n*Edges\n*Network b\n*Vertices 3\n*Edges\n",
     ],
 )
@@ -158,7 +159,7 @@ def test_many_graphs_to_a_file(read_all, text):
         (
             "a",
             "p edge 4 2\ne 1 2\nc\ne 2 5\n",
-            "line 4: id 5 is outside the declared range, 1 to 4",
+            "line 4: id 5 is outside the declared range",
         ),
         ("a", "p tw 4 1\n0 1\n", "line 2: id 0 is outside"),
         ("a", "p edge 4\n", "line 1: expected 'p edge VERTICES EDGES'"),

@@ -164,6 +164,7 @@ def test_bipartite_gives_sources_and_targets_their_own_vertices(read):
     [
         ("1 2\n2 3\n4", {}, "line 3: expected an edge"),
         ("1 2 0.5\n2 3 0.5\n4 1", {}, "line 3: expected as many fields"),
+        ("1;2\n2;3\n,\n", {}, "line 3: expected an edge"),
         ("1,2\n,3\n", {}, "line 2: expected an edge"),
         (",3\n1,2\n2,3\n", {}, "line 1: expected an edge"),
         ("1\t2\t9\n1\t\t9\n2\t3\t9\n", {}, "line 2: expected an edge"),

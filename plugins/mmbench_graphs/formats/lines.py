@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -15,7 +16,7 @@ MAX_TITLE_LINES = 20
 OPEN_END = "the last line has no line end, and was taken to be complete"
 _WORD = re.compile(r'[^\s,;"]+')
 _WHOLE = re.compile(r"([0-9]{1,30})(?:\.0+)?")
-_NOT_BLANK = re.compile(rb"[^\s,;]")
+_MOST_COMMENTS_ABOVE_BANNER = 1000
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,10 @@ def content_lines(
     """Yield the lines that are neither blank, nor only separators, nor comments."""
     data = file.data
     number, end = (after.number, after.end) if after else (0, 0)
-    while found := _NOT_BLANK.search(data, end):
-        start = max(data.rfind(b"\n", end, found.start()) + 1, end)
+    no_comment = rf"(?![ \t]*+[{comments}])" if comments else ""
+    content = re.compile(rf"(?m)^{no_comment}[ \t,;\f\v]*+[^\s,;]".encode())
+    while found := content.search(data, end):
+        start = found.start()
         number += data.count(b"\n", end, start) + 1
         end = data.find(b"\n", start) + 1 or len(data)
         text = data[start:end].decode().rstrip("\n")
@@ -77,7 +80,7 @@ def find_header(
 ) -> tuple[Line | None, list[str]]:
     """Find the line that `pattern` matches, above all data, and note any title above it."""
     titles: list[Line] = []
-    for line in content_lines(file, ""):
+    for line in _lines_from_top(file, comments):
         if pattern.match(line.text.lstrip()):
             return line, note_titles(titles)
         if line.text.lstrip()[0] not in comments:
@@ -85,6 +88,14 @@ def find_header(
                 break
             titles.append(line)
     return None, []
+
+
+def _lines_from_top(file: mmbench.GraphFile, comments: str) -> Iterator[Line]:
+    """Comments count at first, since a banner looks like one."""
+    line = None
+    for line in islice(content_lines(file, ""), _MOST_COMMENTS_ABOVE_BANNER):
+        yield line
+    yield from content_lines(file, comments, after=line)
 
 
 def note_titles(titles: list[Line]) -> list[str]:

@@ -120,9 +120,18 @@ def _scan_pairs(
         while kinds[_peek(text, at)] != _END:
             field_start = at
             if column in (source, target):
-                value, at = _whole_number(text, at, kinds, ids_are_labels)
-                if value < 0:
-                    break
+                # Bare digits are read here: a call per field would double the time.
+                value, byte = 0, _peek(text, at)
+                padded = byte == _ZERO
+                while _ZERO <= byte <= _NINE:
+                    value = 10 * value + (byte - _ZERO)
+                    at += 1
+                    byte = _peek(text, at)
+                ended = byte == _NEWLINE or kinds[byte] == _GAP or kinds[byte] == _DELIMITER
+                if padded or not ended or not 0 < at - field_start <= _MOST_DIGITS:
+                    value, at = _whole_number(text, field_start, kinds, ids_are_labels)
+                    if value < 0:
+                        break
                 u, v = (value, v) if column == source else (u, value)
             else:
                 at, has_digit = _skip_field(text, at, kinds)

@@ -16,6 +16,7 @@ _ENDS = (
 )
 # These are as likely to be vertices, so they never prove that a row is a header.
 _SHORT_ENDS = (("u", "v"), ("i", "j"), ("a", "b"))
+_MOST_COLUMNS = 2000
 _FILLER = "(?:node|vertex|id|name|label|user|index)"
 _NUMBERED = re.compile(r"([a-z]{1,30}?)(?:1|a)")
 _ROLE = re.compile(
@@ -57,7 +58,7 @@ def stem(field: str) -> str:
 
 
 def _plain(row: list[str]) -> list[str]:
-    return [re.sub(r"[\W_]", "", field.casefold()) for field in row]
+    return [re.sub(r"[\W_]", "", field.casefold()) for field in row[:_MOST_COLUMNS]]
 
 
 def _find_pair(names: list[str], pairs: tuple[tuple[str, str], ...]) -> tuple[int, int] | None:

@@ -8,7 +8,7 @@ import re
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -155,7 +155,7 @@ def _read_as_text(file: mmbench.GraphFile, layout: Layout) -> Table:
 
 
 def _missing_end(file: mmbench.GraphFile, layout: Layout, number: int) -> mmbench.InputError:
-    line = next(line for line in lines.content_lines(file, "") if line.number >= number)
+    line = lines.line_at(file, sum(map(len, islice(io.BytesIO(file.data), number - 1))))
     source, target = (column + 1 for column in layout.columns)
     return lines.unexpected(file, line, f"an edge with its ends in columns {source} and {target}")
 
