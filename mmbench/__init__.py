@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from mmbench.errors import InvalidAnswer as InvalidAnswer
     from mmbench.files.dispatch import read_graphs as read_graphs
     from mmbench.files.dispatch import write_graph as write_graph
+    from mmbench.files.formats import GraphFile as GraphFile
     from mmbench.files.formats import GraphFormat as GraphFormat
     from mmbench.files.formats import LabelledGraph as LabelledGraph
     from mmbench.graph import Graph as Graph
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
     from mmbench.records import Status as Status
     from mmbench.running import RunResult as RunResult
     from mmbench.running import run as run
-    from mmbench.solving import Solution as Solution
+    from mmbench.solution import Solution as Solution
     from mmbench.solving import solve as solve
     from mmbench.verification import verify as verify
 
@@ -44,7 +45,7 @@ _EXPORTS = {
     "compiled": ("kernel",),
     "errors": ("Declined", "InputError", "InvalidAnswer"),
     "files.dispatch": ("read_graphs", "write_graph"),
-    "files.formats": ("GraphFormat", "LabelledGraph"),
+    "files.formats": ("GraphFile", "GraphFormat", "LabelledGraph"),
     "graph": ("Graph",),
     "hookspecs": ("hookimpl",),
     "plugin.components": (
@@ -58,7 +59,8 @@ _EXPORTS = {
     "plugin.values": ("DegreeLaw", "Ensemble", "Matching", "Prediction"),
     "records": ("Status",),
     "running": ("RunResult", "run"),
-    "solving": ("Solution", "solve"),
+    "solution": ("Solution",),
+    "solving": ("solve",),
     "verification": ("verify",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}

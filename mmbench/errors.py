@@ -8,6 +8,17 @@ class InputError(ValueError):
     """The user's input is wrong. The message names the cause; commands exit with status 2."""
 
 
+class OptionError(InputError):
+    """One option is wrong. `name` lets the caller say where it was written."""
+
+    def __init__(self, name: str, problem: str) -> None:
+        super().__init__(name, problem)
+        self.name, self.problem = name, problem
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.problem}"
+
+
 class Declined(Exception):
     """A plugin does not apply to this graph or ensemble. The message is the reason."""
 

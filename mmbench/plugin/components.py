@@ -6,10 +6,11 @@ asks. Each class lists these as `provided`.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from mmbench.errors import InputError
 from mmbench.plugin.values import Ensemble, Prediction
 
 if TYPE_CHECKING:
@@ -77,6 +78,8 @@ class Generator(Component):
     generate: Callable[..., "Graph"]
     _: KW_ONLY
     describe: Callable[..., Ensemble] | None = None
+    landmarks: Mapping[str, tuple[str, float]] = field(default_factory=dict)
+    """Parameter values for figures to mark, as {label: (parameter, value)}."""
 
     kind = "generator"
     provided = frozenset({"seed", "rng", "sample"})
@@ -136,3 +139,15 @@ class ReportWriter(Component):
     write: Callable[[dict[str, Any], Path], None]
 
     kind = "report_writer"
+
+
+def as_solver(solver: Solver | Callable[..., Any]) -> Solver:
+    if isinstance(solver, Solver):
+        return solver
+    if not callable(solver):
+        raise InputError(f"a solver is a name, an mmbench.Solver or a function, not {solver!r}")
+    return Solver(getattr(solver, "__name__", "solver"), solver)
+
+
+def promises_maximum(exact: Exactness, graph: "Graph") -> bool:
+    return graph.bipartition() is not None if exact == "bipartite" else bool(exact)

@@ -5,13 +5,13 @@ import importlib.metadata
 import importlib.util
 import pkgutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pluggy
 
@@ -38,6 +38,12 @@ class PluginSource:
     @classmethod
     def from_file(cls, path: Path) -> "PluginSource":
         return cls(path.stem, path.resolve())
+
+    def relocated(self, places: Mapping[Path, Path]) -> "PluginSource":
+        """Point at the copy of its file on another machine."""
+        return (
+            PluginSource(self.name, places[self.target]) if isinstance(self.target, Path) else self
+        )
 
     def __str__(self) -> str:
         return self.target.name if isinstance(self.target, Path) else f"{self.name} ({self.target})"
@@ -97,6 +103,13 @@ def load_components(source: PluginSource) -> list[Component]:
                     raise PluginError(f"{caller.name} cannot return {component!r}")
                 components.append(component)
     return components
+
+
+def find_component(source: PluginSource, kind: str, name: str) -> Any:
+    for component in load_components(source):
+        if (component.kind, component.name) == (kind, name):
+            return component
+    raise PluginError(f"{source} no longer offers the {kind} {name!r}")
 
 
 @cache

@@ -108,11 +108,15 @@ def _unrank_pairs(n: int, ranks: NDArray[np.int64]) -> NDArray[np.int32]:
     return edges
 
 
+LANDMARKS = {"c = e": ("c", math.e)}
+"""Where the leaf-removal core appears."""
+
 GENERATORS = [
     mmbench.Generator(
         "erdos-renyi",
         erdos_renyi,
         describe=describe_erdos_renyi,
+        landmarks=LANDMARKS,
         description="G(n, p) with mean degree c: p = c / (n - 1)",
     ),
     mmbench.Generator(
@@ -126,6 +130,7 @@ GENERATORS = [
         "bipartite",
         bipartite,
         describe=describe_bipartite,
+        landmarks=LANDMARKS,
         description="Random bipartite: n vertices in all, `left` on one side, mean degree c",
     ),
 ]

@@ -4,9 +4,11 @@ import mmbench
 from mmbench_solvers import (
     blossom,
     chain,
+    command,
     greedy,
     igraph_solver,
     karp_sipser,
+    lemon,
     ortools_solver,
     peers,
 )
@@ -14,5 +16,5 @@ from mmbench_solvers import (
 
 @mmbench.hookimpl
 def mmbench_solvers() -> list[mmbench.Solver]:
-    modules = (blossom, chain, igraph_solver, ortools_solver, karp_sipser, greedy)
+    modules = (blossom, chain, igraph_solver, ortools_solver, karp_sipser, greedy, command, lemon)
     return [*(module.SOLVER for module in modules), *peers.SOLVERS]

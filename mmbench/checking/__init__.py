@@ -1,0 +1,1 @@
+"""Trying to break a solver, and shrinking the graph that does."""

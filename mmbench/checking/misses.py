@@ -1,0 +1,66 @@
+"""After a run: shrink the first miss of each solver that should have had none."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mmbench.execution.jobs import Call
+from mmbench.execution.station import Station
+from mmbench.keys import derived_seed, graph_seed
+from mmbench.manifest import ExperimentEntry, SolverEntry
+from mmbench.plan import Plan
+from mmbench.records import Failure, Status
+from mmbench.store import Store
+from mmbench.suite.references import split_term, terms
+
+SHRINK_SECONDS = 30.0
+
+
+class Miss(NamedTuple):
+    edges: int
+    cell: str
+    sample: int
+
+
+def shrink_misses(plan: Plan, store: Store, station: Station) -> None:
+    """A solver counts if it is declared exact, or if a claim is about its being optimal."""
+    smallest: dict[str, Miss] = {}
+    for experiment in plan.manifest.experiments:
+        for solver in experiment.solvers:
+            if store.counterexample(solver.key) is None:
+                for miss in _first_misses(plan, store, experiment, solver):
+                    smallest[solver.key] = min(miss, smallest.get(solver.key, miss))
+    for key, miss in smallest.items():
+        _shrink(plan, store, station, key, miss)
+
+
+def _first_misses(
+    plan: Plan, store: Store, experiment: ExperimentEntry, solver: SolverEntry
+) -> Iterator[Miss]:
+    claimed = any(
+        split_term(term) == (solver.label, "optimal")
+        for claim in plan.manifest.claims
+        for check in claim.check
+        if check.experiment == experiment.name
+        for term in terms(check)
+    )
+    for cell in experiment.cells if claimed or solver.exact else ():
+        sample = store.first_miss(cell.key, solver.key, cell.samples, promised_only=not claimed)
+        if sample is not None:
+            [graph] = store.graphs(cell.key, range(sample, sample + 1))
+            yield Miss(graph.m or 0, cell.key, sample)
+
+
+def _shrink(plan: Plan, store: Store, station: Station, key: str, miss: Miss) -> None:
+    # These bring in Numba, which a run without misses never needs in this process.
+    from mmbench.checking.examiner import Examiner
+    from mmbench.checking.shrinking import counterexample
+
+    demand = plan.demands[miss.cell]
+    seed = graph_seed(demand.cell.stream, miss.sample)
+    graph = station.ask(Call("generate", (demand.cell.generator, seed, miss.sample), plan.settings))
+    if isinstance(graph, Failure):
+        return
+    examiner = Examiner(station, plan.settings, demand.tasks[key], plan.referee, derived_seed(seed))
+    found = examiner.solve(graph)
+    if found.status in (Status.SUBOPTIMAL, Status.INVALID):
+        store.add_counterexample(key, counterexample(examiner, graph, found, SHRINK_SECONDS))

@@ -1,0 +1,84 @@
+"""Reduce a graph that breaks a solver until no edge or vertex can go."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from mmbench.checking.examiner import Examiner
+from mmbench.graph import Graph
+from mmbench.records import Counterexample, Pairs, Status
+from mmbench.solution import Solution
+
+IMPATIENT_TIMEOUT = 0.1
+
+
+def counterexample(
+    examiner: Examiner, graph: Graph, found: Solution, seconds: float = math.inf
+) -> Counterexample:
+    """Shrink a graph while the solver keeps failing on it with the status of `found`."""
+    deadline = time.monotonic() + seconds
+    examiners = [examiner]
+    if found.status is Status.TIMEOUT and examiner.solver.timeout > IMPATIENT_TIMEOUT:
+        # Waiting out the whole limit at each step would take minutes. A result reached with
+        # a short limit counts if it also runs out the real one.
+        impatient = replace(examiner.solver, timeout=IMPATIENT_TIMEOUT)
+        examiners.insert(0, replace(examiner, solver=impatient))
+
+    minimal = False
+    for trial in examiners:
+        shrunk, finished = shrink(graph, _fails_as(trial, found.status), deadline)
+        confirmed = examiner.solve(shrunk)
+        if confirmed.status is found.status:
+            graph, found, minimal = shrunk, confirmed, finished
+            break
+    return Counterexample(
+        n=graph.n,
+        edges=tuple((u, v) for u, v in graph.edges.tolist()),
+        status=found.status,
+        message=found.message,
+        answer=None if found.size is None else cast(Pairs, tuple(found.pairs)),
+        better=tuple(examiner.maximum(graph).pairs),
+        minimal=minimal,
+    )
+
+
+def _fails_as(examiner: Examiner, status: Status) -> Callable[[Graph], bool]:
+    return lambda graph: examiner.solve(graph).status is status
+
+
+def shrink(graph: Graph, fails: Callable[[Graph], bool], deadline: float) -> tuple[Graph, bool]:
+    """Remove ever shorter runs of vertices and edges. Also tells whether it got to the end."""
+    while True:
+        before = graph.n, graph.m
+        for count, without in ((_vertex_count, _without_vertices), (_edge_count, _without_edges)):
+            run = max(count(graph) // 2, 1)
+            while run:
+                # From the top down, so that a removal renumbers only what has been tried.
+                for start in reversed(range(0, count(graph), run)):
+                    if time.monotonic() > deadline:
+                        return graph, False
+                    if fails(smaller := without(graph, slice(start, start + run))):
+                        graph = smaller
+                run //= 2
+        if (graph.n, graph.m) == before:
+            return graph, True
+
+
+def _vertex_count(graph: Graph) -> int:
+    return graph.n
+
+
+def _edge_count(graph: Graph) -> int:
+    return graph.m
+
+
+def _without_vertices(graph: Graph, removed: slice) -> Graph:
+    return graph.subgraph(np.delete(np.arange(graph.n), removed))
+
+
+def _without_edges(graph: Graph, removed: slice) -> Graph:
+    return Graph.from_edges(graph.n, np.delete(graph.edges, removed, axis=0))

@@ -1,0 +1,150 @@
+"""Commands for those who write a solver or another plugin."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from mmbench.cli import arguments
+from mmbench.errors import InputError
+from mmbench.progress import note
+from mmbench.text import assignments, file_stem, printable, shell_command
+
+if TYPE_CHECKING:
+    from mmbench.records import Counterexample
+
+STARTER = Path(__file__).parent.parent / "starter"
+STARTER_FILES = ("suite.toml", "my_solver.py")
+LISTED_KINDS = (
+    "solver",
+    "generator",
+    "predictor",
+    "observable",
+    "format",
+    "challenge",
+    "report_writer",
+)
+_GUARANTEES = {True: "exact", "bipartite": "exact if bipartite", False: ""}
+
+
+@click.command()
+@click.argument("folder", metavar="[DIR]", type=arguments.PATH, default=".")
+def init(folder: Path) -> None:
+    """Write a starter suite and a one-file solver.
+
+    \b
+    Example:
+      mmbench init my-benchmark
+    """
+    suite, solver = targets = [folder / name for name in STARTER_FILES]
+    if existing := [str(target) for target in targets if target.exists()]:
+        raise InputError(f"{' and '.join(existing)} would be overwritten; name another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    for target in targets:
+        target.write_bytes((STARTER / target.name).read_bytes())
+    note(f"Wrote {suite} and {solver}. Next:")
+    note(f"  {shell_command('mmbench', 'run', suite)}")
+    note(f"  {shell_command('mmbench', 'check', 'mine', '--plugin', solver)}")
+
+
+@click.command("list")
+@arguments.plugins
+@arguments.suite
+def list_plugins(plugins: tuple[Path, ...], suite: str | None) -> None:
+    """Show what the plugins offer, with options.
+
+    \b
+    Example:
+      mmbench list --plugin my_solver.py
+    """
+    from mmbench.catalog import open_plugins
+    from mmbench.report.document import Block, Heading, Paragraph, Table
+    from mmbench.report.terminal import print_blocks
+    from mmbench.suite.reading import read_suite, shipped_suites
+
+    if suite is not None:
+        file = read_suite(suite)
+        plugins = (*(file.folder / name for name in file.suite.plugins), *plugins)
+    blocks: list[Block] = []
+    with open_plugins(plugins) as catalog:
+        for kind in LISTED_KINDS:
+            rows = []
+            for offer in catalog.of_kind(kind):
+                guarantee = _GUARANTEES.get(offer.exact, "")
+                lines = [f"{offer.description} ({guarantee})" if guarantee else offer.description]
+                lines += [f"  {option}" for option in offer.options.values()]
+                lines += [f"  gives {', '.join(offer.quantities)}"] if offer.quantities else []
+                lines += [f"  not available: {offer.missing}"] if offer.missing else []
+                rows.append([offer.name, offer.source.name, "\n".join(lines).strip()])
+            if rows:
+                title = f"{kind.replace('_', ' ').capitalize()}s"
+                blocks += [
+                    Heading(title),
+                    Table("", ["name", "plugin", "what, and its options"], rows),
+                ]
+    print_blocks([*blocks, Heading("Suites"), Paragraph(", ".join(sorted(shipped_suites())))])
+
+
+@click.command()
+@click.argument("solver")
+@arguments.assignments
+@arguments.plugins
+@arguments.suite
+@click.option("--budget", type=arguments.Duration(), help="Time to search.  [default: 15s]")
+@click.option("--timeout", type=arguments.Duration(), help="Time per graph.  [default: 5s]")
+@click.option("--validity-only", is_flag=True, help="Accept matchings that are not maximum.")
+@arguments.seed
+@click.option("--out", type=arguments.PATH, default=".", metavar="DIR", help="Where to save it.")
+def check(
+    solver: str,
+    options: dict[str, Any],
+    plugins: tuple[Path, ...],
+    suite: str | None,
+    budget: float | None,
+    timeout: float | None,
+    validity_only: bool,
+    seed: int,
+    out: Path,
+) -> None:
+    """Try to break a solver, and shrink what is found.
+
+    It must find a maximum whatever it declares. NAME=VALUE sets its options. Exits with
+    status 1 on a counterexample.
+
+    \b
+    Example:
+      mmbench check mine --plugin my_solver.py
+    """
+    from mmbench.checking.choosing import open_examiner
+    from mmbench.checking.search import DEFAULT_BUDGET, DEFAULT_TIMEOUT, search
+
+    timeout = timeout or DEFAULT_TIMEOUT
+    with open_examiner(solver, options, plugins, suite, timeout, seed) as (examiner, catalog):
+        for problem in catalog.problems:
+            note(f"warning: {problem}")
+        result = search(examiner, catalog, budget or DEFAULT_BUDGET, validity_only, note)
+        print(printable(str(result), keep_lines=True))
+        if result.counterexample:
+            with catalog.formats():
+                path = _save(result.counterexample, out, solver)
+            replay = ["mmbench", "solve", path, "--solver", solver, *assignments(options)]
+            replay += [word for plugin in plugins for word in ("--plugin", plugin)]
+            replay += ["--suite", suite] if suite else []
+            replay += ["--seed", seed] if seed else []
+            replay += ["--timeout", f"{timeout:g}s"]
+            print(printable(f"Saved as {path}, which numbers vertices from 1. To replay it:"))
+            print(printable(f"  {shell_command(*replay)}"))
+    sys.exit(int(not result))
+
+
+def _save(found: "Counterexample", folder: Path, solver: str) -> Path:
+    from mmbench.files.dispatch import write_graph
+    from mmbench.graph import Graph
+
+    graph = Graph.from_edges(found.n, found.edges)
+    # Named by its contents, so that it never replaces a different graph.
+    path = folder / f"counterexample-{file_stem(solver)}-{graph.hash[:6]}.dimacs"
+    folder.mkdir(parents=True, exist_ok=True)
+    write_graph(graph, path, format="dimacs")
+    return path

@@ -1,0 +1,126 @@
+"""Commands that make or read a folder of results."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from mmbench.cli import arguments
+from mmbench.cli.arguments import PATH
+
+if TYPE_CHECKING:
+    from mmbench.analysis.summary import Summary
+
+COUNT = click.IntRange(1)
+
+
+@click.command()
+@click.argument("suite")
+@click.option("--out", type=PATH, metavar="DIR", help="Where results go.  [default: reports/NAME]")
+@click.option("--jobs", "-j", type=COUNT, metavar="N", help="Workers.  [default: one per core]")
+@click.option("--samples", type=COUNT, metavar="N", help="At most this many samples per cell.")
+@click.option("--scheduler", "client", metavar="ADDRESS", help="Run on this Dask cluster.")
+@arguments.plugins
+@click.option("--retry", is_flag=True, help="Compute failed and skipped rows again.")
+@click.option("--report/--no-report", default=True, help="Write the report files, or only store.")
+@arguments.figure_formats
+def run(suite: str, **options: Any) -> None:
+    """Run or resume a suite, then report.
+
+    SUITE is a path, or the name of a shipped suite such as paper or quick.
+
+    \b
+    Example:
+      mmbench run suites/paper.toml --samples 100
+    """
+    from mmbench import running
+
+    result = running.run(suite, **options)
+    _conclude(result._summary, result.folder if options["report"] else None)
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=PATH)
+@arguments.plugins
+@arguments.figure_formats
+def report(folder: Path, plugins: tuple[Path, ...], figure_formats: tuple[str, ...]) -> None:
+    """Rebuild the report, from partial results too.
+
+    \b
+    Example:
+      mmbench report reports/quick --figures pdf
+    """
+    from mmbench.catalog import open_plugins
+    from mmbench.store import read_store
+
+    with read_store(folder) as store, open_plugins(plugins) as catalog:
+        from mmbench.analysis.summary import summarise
+        from mmbench.report.writing import write_report
+
+        summary = summarise(store)
+        folder = folder.parent if folder.is_file() else folder
+        write_report(summary, store, folder, figure_formats, catalog)
+    _conclude(summary, folder)
+
+
+def _conclude(summary: "Summary", folder: Path | None) -> None:
+    from mmbench.progress import note
+    from mmbench.report.terminal import print_summary
+
+    print_summary(summary)
+    if folder:
+        sys.stdout.flush()
+        note(f"\nThe report is {folder / 'report.html'}")
+    sys.exit(int(summary.has_faults))
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=PATH)
+@click.option("--format", type=click.Choice(["csv", "jsonl"]), default="csv", show_default=True)
+def export(folder: Path, format: str) -> None:
+    """Print one row per solve.
+
+    \b
+    Example:
+      mmbench export reports/quick --format csv > solves.csv
+    """
+    from mmbench.report.export import export
+    from mmbench.store import read_store
+
+    with read_store(folder) as store:
+        export(store, format, sys.stdout)
+
+
+@click.command()
+@click.argument("old", type=PATH)
+@click.argument("new", type=PATH)
+@click.option(
+    "--threshold",
+    type=click.FloatRange(1),
+    default=1.3,
+    show_default=True,
+    metavar="RATIO",
+    help="A slowdown counts if the whole interval of new time over old lies above this.",
+)
+def compare(old: Path, new: Path, threshold: float) -> None:
+    """Compare two folders of results: answers and speed.
+
+    Exits with status 1 on a worse answer or a significant slowdown.
+
+    \b
+    Example:
+      mmbench compare reports/before reports/after
+    """
+    from mmbench.analysis.regression import compare_runs
+    from mmbench.progress import note
+    from mmbench.report.difference import difference_blocks, difference_warnings
+    from mmbench.report.terminal import print_blocks
+    from mmbench.store import read_store
+
+    with read_store(old) as before, read_store(new) as after:
+        difference = compare_runs(before, after, threshold)
+    for warning in difference_warnings(difference):
+        note(f"warning: {warning}")
+    print_blocks(difference_blocks(difference, threshold))
+    sys.exit(int(difference.is_regression))

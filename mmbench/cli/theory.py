@@ -1,0 +1,42 @@
+"""The command that asks one predictor."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mmbench.cli import arguments
+from mmbench.errors import InputError
+from mmbench.text import printable
+
+
+@click.command()
+@click.argument("name")
+@arguments.assignments
+@click.option("--json", "as_json", is_flag=True, help="Map each quantity to a number.")
+@arguments.seed
+@arguments.plugins
+def predict(
+    name: str, options: dict[str, Any], as_json: bool, seed: int, plugins: tuple[Path, ...]
+) -> None:
+    """Print every quantity that one predictor can give.
+
+    \b
+    Example:
+      mmbench predict cavity-1rsb c=4 y=2
+    """
+    from mmbench.catalog import open_plugins
+
+    with open_plugins(plugins) as catalog:
+        task = catalog.task("predictor", name, options)
+        if task.unavailable:
+            raise InputError(f"{name} cannot run: {task.unavailable.message}")
+        predictions = catalog.answer(task, "predict", task, None, None, seed)
+    if as_json:
+        print(json.dumps({quantity: each.value for quantity, each in predictions.items()}))
+        return
+    width = max(map(len, predictions), default=0)
+    for quantity, each in predictions.items():
+        value = f"{each.value:.5g} ± {each.error:.1g}" if each.error else f"{each.value:.12g}"
+        print(f"{printable(quantity):{width}}  {value}")

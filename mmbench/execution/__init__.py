@@ -1,0 +1,1 @@
+"""Running plugin code in supervised worker processes, here or on a cluster."""

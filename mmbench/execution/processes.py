@@ -1,0 +1,72 @@
+"""What the operating system offers for keeping hold of a tree of processes."""
+
+import ctypes
+import os
+import resource
+import signal
+import sys
+from collections.abc import Container
+from contextlib import suppress
+
+import psutil
+
+_PR_SET_PDEATHSIG = 1
+_PR_SET_CHILD_SUBREAPER = 36
+
+
+def adopt_orphans() -> None:
+    """Become the parent of descendants whose own parent ends, so that none can slip away."""
+    _prctl(_PR_SET_CHILD_SUBREAPER, 1)
+
+
+def die_with_parent() -> None:
+    _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def _prctl(option: int, value: int) -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(option, *map(ctypes.c_ulong, (value, 0, 0, 0)))
+
+
+def kill_children(spared: Container[int]) -> None:
+    """Kill and reap this process's children, then theirs as it adopts them."""
+    while doomed := [child for child in psutil.Process().children() if child.pid not in spared]:
+        for child in doomed:
+            with suppress(psutil.Error, ChildProcessError):
+                child.kill()
+                os.waitpid(child.pid, 0)
+
+
+def has_children() -> bool:
+    try:
+        os.waitpid(-1, os.WNOHANG)
+    except ChildProcessError:
+        return False
+    return True
+
+
+def resident_bytes(process: psutil.Process, *, with_descendants: bool) -> int:
+    total = 0
+    with suppress(psutil.Error):
+        for member in [process, *(process.children(recursive=True) if with_descendants else ())]:
+            with suppress(psutil.Error):
+                total += member.memory_info().rss
+    return total
+
+
+def peak_bytes() -> int:
+    """The most memory that this process, or any one finished child, has held."""
+    peak = max(
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss,
+        resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss,
+    )
+    return peak if sys.platform == "darwin" else peak * 1024
+
+
+def how_it_ended(exit_code: int) -> str:
+    """Word an exit code as `subprocess` gives it: negative for a signal."""
+    if exit_code >= 0:
+        return f"exited with status {exit_code}"
+    with suppress(ValueError):
+        return f"was killed by {signal.Signals(-exit_code).name}"
+    return f"was killed by signal {-exit_code}"

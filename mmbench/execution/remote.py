@@ -1,0 +1,158 @@
+"""A Dask worker's side of a run: unpack the files, check the code, and keep stations for it."""
+
+import shutil
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from socket import gethostname
+from time import perf_counter
+from typing import Any
+
+from mmbench import __version__
+from mmbench.errors import InputError, RunError
+from mmbench.execution.jobs import Call, DismissWorkers
+from mmbench.execution.placement import Work
+from mmbench.execution.station import Station
+from mmbench.plugin.offers import Code
+from mmbench.records import Failure, Record
+from mmbench.tasks import Settings, Task
+
+IDLE_SECONDS = 300.0
+"""A run whose client has vanished is cleared away after this long."""
+
+
+@dataclass(frozen=True)
+class Shipment:
+    """What every worker needs once: the suite's files, and the code that it must match."""
+
+    run: str
+    version: str
+    settings: Settings
+    components: tuple[Task, ...]
+    files: dict[Path, bytes]
+
+    @classmethod
+    def pack(cls, run: str, tasks: list[Task], settings: Settings) -> "Shipment":
+        runnable = [task for task in tasks if not task.unavailable]
+        distinct = {(task.kind, task.label): task for task in runnable}
+        paths = {path for task in runnable for path in task.files}
+        formats = settings.format_plugins or ()
+        paths |= {source.target for source in formats if isinstance(source.target, Path)}
+        files = {path: path.read_bytes() for path in paths}
+        return cls(run, __version__, settings, tuple(distinct.values()), files)
+
+
+class _Site:
+    """One run's folder and stations on this worker."""
+
+    def __init__(self, shipment: Shipment) -> None:
+        self._run = shipment.run
+        self._root = Path(tempfile.mkdtemp(prefix="mmbench-"))
+        self._all: list[Station] = []
+        self._idle: list[Station] = []
+        self._timer = threading.Timer(0, lambda: None)
+        # Each file keeps its place relative to the others, so a plugin finds its modules.
+        self.places = {
+            path: self._root.joinpath(*path.resolve().parts[1:]) for path in shipment.files
+        }
+        for path, place in self.places.items():
+            place.parent.mkdir(parents=True, exist_ok=True)
+            place.write_bytes(shipment.files[path])
+        self.settings = shipment.settings.relocated(self.places)
+
+    @contextmanager
+    def station(self) -> Iterator[Station]:
+        with _lock:
+            self._timer.cancel()
+            if not self._idle:
+                self._all.append(Station(self.settings.threads))
+                self._idle.append(self._all[-1])
+            station = self._idle.pop()
+        yield station
+        with _lock:
+            self._idle.append(station)
+            if len(self._idle) == len(self._all):
+                self._timer = threading.Timer(IDLE_SECONDS, end_run, [self._run])
+                self._timer.daemon = True
+                self._timer.start()
+
+    def close(self) -> None:
+        self._timer.cancel()
+        for station in self._all:
+            station.stop()
+        for station in self._idle:
+            station.close()
+        shutil.rmtree(self._root, ignore_errors=True)
+
+
+_lock = threading.RLock()
+_sites: dict[str, _Site] = {}
+
+
+def unchanged(shipment: Shipment) -> Shipment:
+    return shipment
+
+
+def admit(shipment: Shipment) -> None:
+    """Set the run up on this worker. Raises InputError unless its code is the client's."""
+    _site(shipment)
+
+
+def perform(shipment: Shipment, work: Work) -> tuple[list[Record], float]:
+    site = _site(shipment)
+    start = perf_counter()
+    try:
+        with site.station() as station:
+            chunks = list(station.stream(work.relocated(site.places, site.settings)))
+    except RunError as error:
+        raise RunError(f"on {_this_worker()}: {error}") from None
+    return [record for chunk in chunks for record in chunk], perf_counter() - start
+
+
+def end_run(run: str) -> None:
+    with _lock:
+        if site := _sites.pop(run, None):
+            site.close()
+
+
+def _site(shipment: Shipment) -> _Site:
+    with _lock:
+        if shipment.run not in _sites:
+            site = _sites[shipment.run] = _Site(shipment)
+            try:
+                _require_same_code(shipment, site)
+            except InputError as error:
+                end_run(shipment.run)
+                raise InputError(f"on {_this_worker()}: {error}") from None
+        return _sites[shipment.run]
+
+
+def _require_same_code(shipment: Shipment, site: _Site) -> None:
+    if shipment.version != __version__:
+        raise InputError(f"mmbench is {__version__}, but {shipment.version} on the client")
+    settings = replace(site.settings, memory=None)
+    with site.station() as station:
+        for task in shipment.components:
+            arguments = task.relocated(site.places), task.kind == "solver"
+            code: Code | Failure = station.ask(Call("examine", arguments, settings, task.key))
+            station.ask(DismissWorkers())
+            problem = code if isinstance(code, Failure) else code.unavailable
+            if problem:
+                raise InputError(f"the {task.kind} {task.label} cannot run: {problem.headline}")
+            assert isinstance(code, Code)
+            for name, expected in task.code.items():
+                if (found := code.fingerprint.get(name, "missing")) != expected:
+                    raise InputError(
+                        f"{name}, which the {task.kind} {task.label} needs, is {found}, "
+                        f"but {expected} on the client"
+                    )
+
+
+def _this_worker() -> str:
+    import distributed
+
+    worker: Any = distributed.get_worker()
+    return f"the Dask worker {worker.name} ({gethostname()})"

@@ -1,0 +1,47 @@
+"""What the client knows of a plugin's components, without having imported the plugin."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mmbench.plugin.components import Exactness
+from mmbench.plugin.loading import PluginSource
+from mmbench.plugin.values import Ensemble
+from mmbench.records import Failure
+
+
+@dataclass(frozen=True)
+class Offer:
+    kind: str
+    name: str
+    source: PluginSource
+    description: str
+    options: dict[str, str]
+    """Each option's name, with its type and default as text."""
+    path_options: tuple[str, ...]
+    exact: Exactness
+    isolated: bool
+    quantities: tuple[str, ...]
+    libraries: tuple[str, ...]
+    landmarks: dict[str, tuple[str, float]]
+    missing: str
+    """Which libraries it lacks, if any, and how to install them."""
+
+
+@dataclass(frozen=True)
+class Code:
+    """What stands behind a component with given options."""
+
+    options: dict[str, Any]
+    """Checked, and in canonical form."""
+    fingerprint: dict[str, str]
+    files: tuple[Path, ...]
+    unavailable: Failure | None
+
+
+@dataclass(frozen=True)
+class Described:
+    """A generator's checked parameters, in canonical form, and what it states about them."""
+
+    parameters: dict[str, Any]
+    ensemble: Ensemble

@@ -1,0 +1,1 @@
+"""Turning a Summary into a document, figures and files."""

@@ -1,0 +1,101 @@
+"""How numbers, cells and verdicts are written, the same way throughout a report."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from mmbench.analysis.estimates import Estimate, Median, Verdict
+from mmbench.analysis.solvers import Clock
+from mmbench.manifest import ExperimentEntry
+from mmbench.report.document import Tone, Value
+from mmbench.text import toml_value
+from mmbench.units import format_seconds
+
+NOTHING = Value("–")
+TONES: dict[Verdict, Tone] = {
+    Verdict.HOLDS: "good",
+    Verdict.FAILS: "bad",
+    Verdict.UNDECIDED: "unsure",
+}
+AGREEMENT_WORDS = {
+    Verdict.HOLDS: "agrees",
+    Verdict.FAILS: "disagrees",
+    Verdict.UNDECIDED: "undecided",
+}
+
+
+def place(params: Mapping[str, Any], names: Iterable[str] | None = None) -> str:
+    """Name a cell by its parameters, or by those of `names` that it has."""
+    shown = params if names is None else [name for name in names if name in params]
+    return ", ".join(f"{name} = {toml_value(params[name])}" for name in shown)
+
+
+def parameter_values(params: Mapping[str, Any], names: Sequence[str]) -> list[Value]:
+    return [
+        Value(toml_value(value), value if type(value) in (int, float) else None)
+        for value in (params[name] for name in names)
+    ]
+
+
+def count(number: int, tone: Tone = "") -> Value:
+    return Value(f"{number:,}", number, tone if number else "")
+
+
+def number(value: float, digits: int = 6) -> Value:
+    return Value(f"{value:.{digits}g}" if math.isfinite(value) else "–", value)
+
+
+def percent(part: int, whole: int) -> str:
+    """Never round a share to all or none when it is neither."""
+    if part in (0, whole):
+        return f"{part / whole:.0%}"
+    decimals = 1
+    while round(100 * part / whole, decimals) in (0, 100):
+        decimals += 1
+    return f"{part / whole:.{decimals}%}"
+
+
+def share(part: int, whole: int) -> Value:
+    return Value(percent(part, whole), part / whole) if whole else NOTHING
+
+
+def with_error(estimate: Estimate) -> str:
+    if estimate.kind == "proportion" and estimate.samples:
+        return f"{round(estimate.value * estimate.samples):,} of {estimate.samples:,}"
+    if estimate.error < 1e-12:
+        return f"{estimate.value:.6g}"
+    decimals = max(0, 1 - math.floor(math.log10(estimate.error)))
+    return f"{estimate.value:.{decimals}f} ± {estimate.error:.{decimals}f}"
+
+
+def interval(estimate: Estimate) -> Value:
+    low, high = estimate.interval()
+    return Value(f"{low:.6g} to {high:.6g}", low) if math.isfinite(low) else NOTHING
+
+
+def factor(ratio: float) -> str:
+    if ratio == math.inf:
+        return "∞"
+    return f"{ratio:,.0f}×" if ratio >= 100 else f"{ratio:.3g}×"
+
+
+def duration(seconds: float) -> str:
+    return "∞" if seconds == math.inf else format_seconds(seconds)
+
+
+def median(found: Median | None, *, is_ratio: bool = False, with_interval: bool = True) -> Value:
+    if found is None:
+        return NOTHING
+    write = factor if is_ratio else duration
+    text = write(found.value)
+    if with_interval and found.low not in (None, math.inf) and found.high is not None:
+        text += f" ({write(found.low or 0)} to {write(found.high)})"
+    return Value(text, found.value, "bad" if found.value == math.inf else "")
+
+
+def clock_name(clock: Clock) -> str:
+    return f"{clock.solver} (self-reported)" if clock.self_reported else clock.solver
+
+
+def experiment_title(experiment: ExperimentEntry) -> str:
+    return f"{experiment.name}: {experiment.title}" if experiment.title else experiment.name

@@ -1,0 +1,126 @@
+"""Run a suite from start to finish: plan, compute what is missing, store, report."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mmbench.checking.misses import shrink_misses
+from mmbench.dispatch import Dispatcher
+from mmbench.errors import InputError
+from mmbench.execution.jobs import DismissWorkers
+from mmbench.execution.placement import Placement, local_placement
+from mmbench.execution.station import Station
+from mmbench.machine import usable_cores
+from mmbench.plan import Plan, make_plan
+from mmbench.progress import note, show_progress
+from mmbench.store import read_store, write_store
+from mmbench.suite.reading import read_suite
+from mmbench.suite.variants import open_catalog
+from mmbench.text import counted, file_stem
+
+if TYPE_CHECKING:
+    from mmbench.analysis.summary import Summary
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """`computed` counts the graphs and predictions that this call worked on."""
+
+    folder: Path
+    computed: int
+    _summary: "Summary" = field(repr=False)
+
+    @property
+    def exit_status(self) -> int:
+        """1 if something is wrong with a solver or a claim, else 0."""
+        return int(self._summary.has_faults)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The contents of summary.json."""
+        from mmbench.report.summary_json import as_json
+
+        return as_json(self._summary)
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """Yield one dictionary per solve, as `mmbench export` does."""
+        from mmbench.report.export import export_rows
+
+        with read_store(self.folder) as store:
+            yield from export_rows(store, self._summary.manifest)
+
+
+def run(
+    suite: str | PathLike[str],
+    *,
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    samples: int | None = None,
+    plugins: Iterable[str | PathLike[str]] = (),
+    retry: bool = False,
+    client: Any = None,
+    report: bool = True,
+    figure_formats: Sequence[str] = (),
+    quiet: bool = False,
+) -> RunResult:
+    """Run or resume a suite, given by path or by a shipped suite's name, and write its report.
+
+    `samples` caps the samples per cell, and `retry` computes failed rows again. `client` is a
+    Dask client or a scheduler's address; without one, `jobs` local workers do the work.
+    Raises InputError for bad input, before any work.
+    """
+    for name, value in (("jobs", jobs), ("samples", samples)):
+        if value is not None and value < 1:
+            raise InputError(f"{name} should be at least 1, not {value}")
+    file = read_suite(suite)
+    folder = Path("reports", file_stem(file.name)) if out is None else Path(out)
+    jobs = jobs or max(usable_cores() // file.suite.threads, 1)
+    tell = (lambda message: None) if quiet else note
+
+    with ExitStack() as stack:
+        station = stack.enter_context(Station(file.suite.threads))
+        catalog = open_catalog(file, station, map(Path, plugins))
+        for problem in catalog.problems:
+            tell(f"warning: {problem}")
+        plan = make_plan(file, catalog, samples, jobs)
+        for remark in plan.remarks:
+            tell(f"note: {remark}")
+        station.ask(DismissWorkers())
+
+        store = stack.enter_context(write_store(folder))
+        dispatcher = Dispatcher(plan, store, retry)
+        if dispatcher.total:
+            with _placement(plan, station, min(jobs, dispatcher.total), client) as placement:
+                store.begin_run(plan.manifest)
+                tell(
+                    f"{file.name}: {dispatcher.total:,} graphs and predictions to go, "
+                    f"on {counted(placement.slots(), 'worker')}"
+                )
+                with show_progress(dispatcher.total, quiet) as progress:
+                    dispatcher.run(placement, progress)
+        else:
+            store.begin_run(plan.manifest)
+            tell(f"{file.name}: every result is stored already")
+        shrink_misses(plan, store, station)
+
+        # SciPy and Matplotlib are slow to import, and bad input should be refused before that.
+        from mmbench.analysis.summary import summarise
+        from mmbench.report.writing import write_report
+
+        summary = summarise(store)
+        if report:
+            write_report(summary, store, folder, figure_formats, catalog)
+    return RunResult(folder, dispatcher.total, summary)
+
+
+def _placement(
+    plan: Plan, station: Station, jobs: int, client: Any
+) -> AbstractContextManager[Placement]:
+    if client is None:
+        return local_placement(station, jobs, plan.settings.threads)
+    from mmbench.execution.cluster import cluster_placement
+
+    return cluster_placement(client, plan.all_tasks(), plan.settings)

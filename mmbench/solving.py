@@ -1,0 +1,69 @@
+"""Solve one graph in the caller's own process."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mmbench.errors import InputError, unknown_name
+from mmbench.execution.failures import failure_from
+from mmbench.execution.stopwatch import Stages, Timed, timed_solve, warm_up
+from mmbench.foreign import as_graph
+from mmbench.graph import Graph
+from mmbench.plugin.components import Solver, as_solver
+from mmbench.plugin.fingerprint import missing_libraries
+from mmbench.plugin.loading import offered
+from mmbench.plugin.options import Bound, Signature
+from mmbench.records import Failure, Status
+from mmbench.solution import Solution, judge
+from mmbench.tasks import DEFAULT_REFEREE
+from mmbench.verification import Verified
+
+_warmed: set[tuple[int, str]] = set()
+
+
+def solve(
+    graph: Any, solver: str | Solver | Callable[..., Any] = DEFAULT_REFEREE, **options: Any
+) -> Solution:
+    """Find a matching, verify it, and compare it with the proved optimum.
+
+    `graph` is an mmbench.Graph, a NetworkX or igraph graph, or a SciPy sparse matrix; the pairs
+    come back in its own labels. `solver` is a name, a Solver or a plain function. It runs here,
+    with no time limit and no guard against a crash: `run` and `check` have those.
+    """
+    converted, labels = as_graph(graph)
+    component = _named(solver) if isinstance(solver, str) else as_solver(solver)
+    stages = _stages(component, options)
+    outcome: Timed | Failure
+    if reason := missing_libraries(component):
+        outcome = Failure(Status.SKIPPED, reason)
+    else:
+        if (identity := (id(component.solve), repr(options))) not in _warmed:
+            _warmed.add(identity)
+            warm_up(stages)
+        try:
+            outcome = timed_solve(stages, converted)
+        except Exception as error:
+            outcome = failure_from(error)
+
+    solution = judge(outcome, lambda: proved_maximum(converted))
+    if labels is None:
+        return solution
+    pairs: list[Any] = solution.pairs
+    return replace(solution, pairs=[(labels[u], labels[v]) for u, v in pairs])
+
+
+def proved_maximum(graph: Graph) -> Verified:
+    return timed_solve(_stages(_named(DEFAULT_REFEREE), {}), graph).verified
+
+
+def _named(name: str) -> Solver:
+    solvers = offered(Solver)
+    if name not in solvers:
+        raise InputError(unknown_name("solver", name, solvers))
+    return solvers[name]
+
+
+def _stages(solver: Solver, options: dict[str, Any]) -> Stages:
+    bound = Bound(Signature(solver), options)
+    return Stages.of(bound, seed=0, time_limit=None, threads=1, folder=Path.cwd())

@@ -1,0 +1,139 @@
+"""What a suite may say. Components' own options are checked later, against their signatures."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from mmbench.limits import MAX_SAMPLES
+from mmbench.tasks import DEFAULT_REFEREE, DEFAULT_TIMEOUT, DEFAULT_WARMUP_TIMEOUT
+from mmbench.units import parse_bytes, parse_seconds
+
+
+def _whole(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Seconds = Annotated[float, BeforeValidator(parse_seconds)]
+Bytes = Annotated[int, BeforeValidator(parse_bytes)]
+Name = Annotated[str, Field(min_length=1)]
+Positive = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
+Samples = Annotated[int, Field(ge=0, le=MAX_SAMPLES), BeforeValidator(_whole)]
+Number = Annotated[float, Field(allow_inf_nan=False)]
+
+Relation = Literal["equals", "above", "below", "at-least", "at-most", "rises", "falls"]
+Fit = Literal["midpoint", "width", "width-exponent"]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
+
+
+class Variant(Table):
+    """A component under a name of its own. Keys that are not listed here are its options."""
+
+    model_config = ConfigDict(extra="allow")
+    use: Name | None = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+class SolverVariant(Variant):
+    exact: bool | Literal["bipartite"] | None = None
+    isolated: bool | None = None
+    skip_after_timeouts: Positive | None = None
+
+
+class Range(Table):
+    min: Number | None = None
+    max: Number | None = None
+
+    def holds(self, value: object) -> bool:
+        if not isinstance(value, int | float):
+            return False
+        return (self.min is None or value >= self.min) and (self.max is None or value <= self.max)
+
+
+class Selection(Table):
+    where: dict[str, Range | bool | Number | str] = {}
+
+    def selects(self, params: Mapping[str, Any]) -> bool:
+        """Tell whether a cell with these parameters meets `where`."""
+        return all(
+            wanted.holds(params[name]) if isinstance(wanted, Range) else params[name] == wanted
+            for name, wanted in self.where.items()
+        )
+
+
+class SamplesWhere(Selection):
+    """Another number of samples for some of an experiment's cells."""
+
+    samples: Samples
+
+
+class Experiment(Table):
+    name: Name
+    title: str = ""
+    generator: Name
+    params: dict[str, Any] = {}
+    samples: Samples | None = None
+    samples_for: list[SamplesWhere] = []
+    solvers: list[Name] = []
+    predictors: list[Name] = []
+    observables: list[Name] = []
+    quantities: list[Name] = []
+    timeout: Seconds | None = None
+    skip_after_timeouts: Positive | None = None
+    inset: Name | None = None
+
+
+class Check(Selection):
+    """One comparison, made in each chosen cell of an experiment."""
+
+    experiment: Name
+    left: Name
+    relation: Relation = "equals"
+    right: Name | Number | None = None
+    tolerance: Annotated[Number, Field(ge=0)] = 0.0
+    cells: Literal["all", "any"] = "all"
+    fit: Fit | None = None
+    along: Name | None = None
+    against: Name = "n"
+    min_samples: Positive | None = None
+
+    @model_validator(mode="after")
+    def _parts_fit_together(self) -> Self:
+        is_trend = self.relation in ("rises", "falls")
+        if is_trend and (self.right is not None or self.fit):
+            raise ValueError(f'the relation "{self.relation}" takes neither `right` nor `fit`')
+        if not is_trend and self.right is None:
+            raise ValueError(f'the relation "{self.relation}" needs `right`')
+        if bool(is_trend or self.fit) != bool(self.along):
+            raise ValueError('`along` goes with `fit`, "rises" and "falls", and they need it')
+        return self
+
+
+class Claim(Table):
+    text: Name
+    expect: Literal["holds", "fails"] = "holds"
+    check: Annotated[list[Check], Field(min_length=1)]
+
+
+class Suite(Table):
+    name: Name | None = None
+    title: str = ""
+    seed: int = 0
+    timeout: Seconds = DEFAULT_TIMEOUT
+    warmup_timeout: Seconds = DEFAULT_WARMUP_TIMEOUT
+    memory: Bytes | None = None
+    threads: Positive = 1
+    skip_after_timeouts: Positive | None = None
+    referee: Name = DEFAULT_REFEREE
+    plugins: list[Name] = []
+    solver: dict[str, SolverVariant] = {}
+    predictor: dict[str, Variant] = {}
+    observable: dict[str, Variant] = {}
+    experiment: list[Experiment] = []
+    claim: list[Claim] = []

@@ -1,0 +1,72 @@
+"""Expand an experiment's `params` into its cells."""
+
+import glob
+import itertools
+import math
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from mmbench.errors import InputError, OptionError, unknown_name
+from mmbench.limits import MAX_CELLS
+
+RANGE_KEYS = ("from", "to", "step")
+
+
+def expand(
+    params: Mapping[str, Any], path_names: Collection[str], folder: Path
+) -> list[dict[str, Any]]:
+    """List every combination. Lists, ranges, and globs in paths are swept."""
+    axes = {}
+    for name, given in params.items():
+        values: list[Any] = []
+        for item in given if isinstance(given, list) else [given]:
+            if isinstance(item, dict) and item.keys() & RANGE_KEYS:
+                values += _range(name, item)
+            elif name in path_names and isinstance(item, str):
+                values += _matching_files(name, item, folder)
+            else:
+                values.append(item)
+            require_cell_count(len(values))
+        if not values:
+            raise OptionError(name, "the sweep is empty")
+        axes[name] = values
+    require_cell_count(math.prod(map(len, axes.values())))
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def require_cell_count(count: int) -> None:
+    if count > MAX_CELLS:
+        raise InputError(f"{count:,} cells is beyond the limit of {MAX_CELLS:,}")
+
+
+def _range(name: str, table: dict[str, Any]) -> list[int | float]:
+    for key, value in table.items():
+        if key not in RANGE_KEYS:
+            raise OptionError(name, unknown_name("key", key, RANGE_KEYS))
+        if type(value) not in (int, float) or not math.isfinite(value):
+            raise OptionError(name, f"`{key}` should be a number, not {value!r}")
+    if not table.keys() >= {"from", "to"}:
+        raise OptionError(name, "a range needs `from` and `to`")
+    # In decimal, so that 0.1 three times reaches 0.3 and gives the same graphs as writing 0.3.
+    start, stop, step = (Decimal(str(table.get(key, 1))) for key in RANGE_KEYS)
+    if step == 0:
+        raise OptionError(name, "`step` should not be 0")
+    count = math.floor((stop - start) / step) + 1
+    require_cell_count(count)
+    number = int if all(isinstance(value, int) for value in table.values()) else float
+    return [number(start + i * step) for i in range(count)]
+
+
+def _matching_files(name: str, pattern: str, folder: Path) -> list[str]:
+    path = Path(pattern).expanduser()
+    if (folder / path).is_file():
+        return [pattern]
+    if (folder / path).is_dir():
+        path = Path(glob.escape(str(path)), "*")
+    found = glob.glob(str(path), root_dir=folder, recursive=True)  # noqa: PTH207 - may be absolute
+    files = sorted(file for file in found if (folder / file).is_file())
+    if not files:
+        raise OptionError(name, f"no file matches {pattern!r} in {folder}")
+    return files

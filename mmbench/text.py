@@ -1,0 +1,53 @@
+"""Keep text from suites, files and plugins plain wherever it is shown."""
+
+import json
+import re
+import shlex
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+# Control codes could drive a terminal, and direction overrides reorder what follows them.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+def printable(text: str, *, keep_lines: bool = False) -> str:
+    def replacement(match: re.Match[str]) -> str:
+        if match[0] == "\n":
+            return "\n" if keep_lines else " "
+        return match[0].encode("unicode_escape").decode()
+
+    return _UNPRINTABLE.sub(replacement, text)
+
+
+def spreadsheet_cell(value: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(value, dict | list):
+        return json.dumps(value)
+    if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS):
+        return f"'{value}"
+    return value
+
+
+def file_stem(name: str) -> str:
+    """Make a name safe as part of a file's name."""
+    return re.sub(r"[^\w.-]+", "-", name).strip("-.")[:60] or "unnamed"
+
+
+def toml_value(value: Any) -> str:
+    """Write a parameter as it would stand in a suite, but without quotes round plain text."""
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{key}={toml_value(item)}" for key, item in value.items()) + "}"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def assignments(params: Mapping[str, Any], names: Iterable[str] | None = None) -> list[str]:
+    return [f"{name}={toml_value(params[name])}" for name in (params if names is None else names)]
+
+
+def shell_command(*words: object) -> str:
+    return shlex.join(map(str, words))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

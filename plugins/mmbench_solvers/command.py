@@ -1,0 +1,77 @@
+"""Any program as a solver: it gets a graph, and prints one matched pair per line."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from annotated_types import MinLen
+
+import mmbench
+from mmbench_solvers.program import Call, Format, Printed, prepare_call, run_call
+
+Command = Annotated[list[str], MinLen(1)]
+
+_COMMENT = re.compile(rb"^[ \t]*(?:[#%]|c\b).*", re.MULTILINE)
+_SECONDS = re.compile(rb"^[ \t]*seconds[ \t]+(\S+)[ \t\r]*$", re.MULTILINE)
+_NEITHER_PAIR_NOR_BLANK = re.compile(
+    rb"^(?![ \t]*(?:-?\d{1,18}[ \t]+-?\d{1,18})?[ \t\r]*$).*", re.MULTILINE
+)
+
+
+def prepare(
+    graph: mmbench.Graph, *, command: Command, format: Format = "dimacs", folder: Path
+) -> Call:
+    return prepare_call(graph, [str(_program(command[0], folder)), *command[1:]], format, folder)
+
+
+def read_answer(printed: Printed) -> mmbench.Matching:
+    """Read pairs in the numbering of the program's input, and a line "seconds T" if there is one."""
+    text = _COMMENT.sub(b"", printed.output)
+    reported = _SECONDS.findall(text)
+    text = _SECONDS.sub(b"", text)
+    if stray := _NEITHER_PAIR_NOR_BLANK.search(text):
+        line = text.count(b"\n", 0, stray.start()) + 1
+        shown = stray[0][:80].decode(errors="replace")
+        raise mmbench.InvalidAnswer(f"line {line} of its output is no pair of vertices: {shown!r}")
+    try:
+        seconds = float(reported[-1]) if reported else None
+    except ValueError:
+        raise mmbench.InvalidAnswer(f"its own solve time is no number: {reported[-1]!r}") from None
+
+    first, n = printed.call.first_vertex, printed.call.n
+    pairs = np.array(text.split(), np.int64).reshape(-1, 2)
+    if (outside := pairs[(pairs < first) | (pairs >= first + n)]).size:
+        raise mmbench.InvalidAnswer(
+            f"it printed vertex {outside[0]}, but its input numbers them {first} to {first + n - 1}"
+        )
+    return mmbench.Matching(pairs - first, reported_seconds=seconds)
+
+
+def files(*, command: Command, folder: Path) -> list[Path]:
+    """The program, and each argument that is a file, such as the script of an interpreter."""
+    arguments = (folder / word for word in command[1:])
+    return [_program(command[0], folder), *filter(os.path.isfile, arguments)]
+
+
+def _program(name: str, folder: Path) -> Path:
+    found = shutil.which(folder / name if os.sep in name else name)
+    if found is None:
+        hint = ""
+        if (folder / name).is_file():
+            hint = f"; make it executable, and write it as ./{name.removeprefix('./')}"
+        where = f"in {folder}" if os.sep in name else "on PATH"
+        raise mmbench.InputError(f"there is no program {name!r} {where}{hint}")
+    return Path(found).absolute()
+
+
+SOLVER = mmbench.Solver(
+    "command",
+    run_call,
+    prepare=prepare,
+    extract=read_answer,
+    files=files,
+    description="A program in any language; it reads a graph and prints pairs",
+)
