@@ -128,7 +128,7 @@ def paths_in(options: Mapping[str, Any]) -> list[Path]:
 
 
 def by_content(canonical: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
-    """Stand each file's digest in for its path, so that editing it counts and moving it does not."""
+    """Stand each file's digest in for its path, so that an edit counts and a move does not."""
     try:
         digests = {name: file_digest(v) for name, v in options.items() if isinstance(v, Path)}
     except OSError as error:

@@ -3,7 +3,7 @@
 import time
 from collections import Counter, deque
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from queue import Empty, SimpleQueue
 
 from mmbench.execution.batch import Batch, Todo
@@ -21,48 +21,50 @@ JOBS_IN_FLIGHT_PER_SLOT = 2
 
 
 class _Queue:
-    """The samples that one cell still lacks, read from the store a page at a time."""
+    """What is missing of a stretch of one cell's samples, read from the store a page at a time."""
 
-    def __init__(self, demand: Demand, store: Store) -> None:
-        self.demand = demand
-        self.tasks = tuple(demand.tasks.values())
-        self.left = sum(1 for _ in self._missing(store))
-        self.todo = self._missing(store)
-        self.in_flight = 0
-        self.seconds_each: float | None = None
+    def __init__(self, demand: Demand, samples: range, timeouts: Counter[str], store: Store) -> None:
+        self.cell = demand.cell
+        self.tasks = tuple(t for t in demand.tasks.values() if demand.samples_of[t.key] > samples[0])
+        self.timeouts = timeouts
+        self.unsent = self.unfinished = sum(1 for _ in self._missing(samples, store))
+        self.todo = self._missing(samples, store)
         self.batch_size = 1
-        self.may_give_up = any(task.skip_after_timeouts for task in self.tasks)
-        self.timeouts = Counter(
-            {task.key: store.count_timeouts(demand.cell.key, task.key) for task in self.tasks}
-        )
+        self.batches_done = 0
+        self.seconds_each = 0.0
 
-    def _missing(self, store: Store) -> Iterator[Todo]:
-        cell, samples_of = self.demand.cell.key, self.demand.samples_of
-        for start in range(0, self.demand.samples, PAGE // 10):
-            page = range(start, min(start + PAGE // 10, self.demand.samples))
-            graphs = {graph.sample: graph for graph in store.graphs(cell, page)}
-            done = [store.done(cell, task.key, task.kind, page) for task in self.tasks]
+    def _missing(self, samples: range, store: Store) -> Iterator[Todo]:
+        for start in range(0, len(samples), LARGEST_BATCH):
+            page = samples[start : start + LARGEST_BATCH]
+            graphs = {graph.sample: graph for graph in store.graphs(self.cell.key, page)}
+            done = [store.done(self.cell.key, task.key, task.kind, page) for task in self.tasks]
             for sample in page:
-                tasks = tuple(
-                    index
-                    for index, task in enumerate(self.tasks)
-                    if sample < samples_of[task.key] and sample not in done[index]
-                )
+                tasks = tuple(index for index, rows in enumerate(done) if sample not in rows)
                 if tasks or sample not in graphs:
                     yield Todo(sample, tasks, graphs.get(sample))
 
     def must_wait(self) -> bool:
         """Batches that cannot see each other's time-outs would overshoot the count to skip at."""
-        counting = any(
-            0 < self.timeouts[task.key] < (task.skip_after_timeouts or 0) for task in self.tasks
+        return self.unfinished > self.unsent and any(
+            not self.batches_done or 0 < self.timeouts[task.key] < task.skip_after_timeouts
+            for task in self.tasks
+            if task.skip_after_timeouts
         )
-        return self.may_give_up and self.in_flight > 0 and (counting or self.seconds_each is None)
 
     def learn(self, samples: int, seconds: float, target_seconds: float) -> None:
-        self.in_flight -= 1
-        self.seconds_each = seconds / samples
-        fitting = int(target_seconds / max(self.seconds_each, 1e-6))
-        self.batch_size = max(1, min(fitting, 16 * samples, LARGEST_BATCH))
+        self.unfinished -= samples
+        self.batches_done += 1
+        pace = seconds / samples
+        # A worker's first batches also pay for imports, so a sudden slowness is half believed.
+        self.seconds_each = min(pace, 2 * (self.seconds_each or pace))
+        fitting = int(target_seconds / max(pace, 1e-6))
+        self.batch_size = max(1, min(fitting, 32 * samples, LARGEST_BATCH))
+
+
+def _stretches(demand: Demand) -> list[range]:
+    """Split a cell's samples where the set of tasks, and so the cost of a sample, changes."""
+    ends = sorted({0, demand.samples, *demand.samples_of.values()})
+    return [range(start, stop) for start, stop in pairwise(ends)]
 
 
 class Dispatcher:
@@ -71,17 +73,23 @@ class Dispatcher:
     def __init__(self, plan: Plan, store: Store, retry: bool) -> None:
         self._plan = plan
         self._store = store
-        for key, demand in plan.demands.items() if retry else ():
-            store.forget_failures(key, demand.tasks)
-        self._queues = {key: _Queue(demand, store) for key, demand in plan.demands.items()}
-        self._turns = deque(queue for queue in self._queues.values() if queue.left)
+        self._timeouts: dict[str, Counter[str]] = {}
+        self._queues: dict[str, list[tuple[range, _Queue]]] = {}
+        for key, demand in plan.demands.items():
+            if retry:
+                store.forget_failures(key, demand.tasks)
+            timeouts = Counter({task: store.count_timeouts(key, task) for task in demand.tasks})
+            self._timeouts[key] = timeouts
+            self._queues[key] = [(s, _Queue(demand, s, timeouts, store)) for s in _stretches(demand)]
+        self._open = [q for queues in self._queues.values() for _, q in queues if q.unsent]
+        self._turns = deque(self._open)
+        self._second_tries: deque[_Queue] = deque()
         self._forecasts = deque(
             forecast
             for forecast in plan.forecasts
             if not (stored := store.prediction(forecast.key)) or (retry and stored.failure)
         )
-        self._unfinished = {key: queue.left for key, queue in self._queues.items() if queue.left}
-        self.total = sum(self._unfinished.values()) + len(self._forecasts)
+        self.total = sum(queue.unsent for queue in self._open) + len(self._forecasts)
 
     def run(self, placement: Placement, progress: Progress) -> None:
         events: SimpleQueue[Event] = SimpleQueue()
@@ -116,47 +124,51 @@ class Dispatcher:
     def _next(self, capacity: int) -> Work | None:
         if self._forecasts:
             return self._forecasts.popleft()
+        # A second batch soon after the first gives a cell's true pace, and so the time left.
+        while self._second_tries:
+            if (queue := self._second_tries.popleft()).unsent and not queue.must_wait():
+                return self._batch(queue, capacity)
         for _ in range(len(self._turns)):
-            queue = self._turns.popleft()
-            batch = None if queue.must_wait() else self._batch(queue, capacity)
-            if queue.left:
+            if (queue := self._turns.popleft()).unsent:
                 self._turns.append(queue)
-            if batch:
-                return batch
+                if not queue.must_wait():
+                    return self._batch(queue, capacity)
         return None
 
     def _batch(self, queue: _Queue, capacity: int) -> Batch:
         size = queue.batch_size
-        if not self._turns:  # the last cell's samples are shared out, so workers end together
-            size = min(size, max(queue.left // capacity, size // 8, 1))
+        if len(self._turns) == 1:  # the last cell's samples are shared out, so workers end together
+            size = min(size, max(queue.unsent // capacity, size // 8, 1))
         todo = tuple(islice(queue.todo, size))
-        queue.left -= len(todo)
-        queue.in_flight += 1
-        plan = self._plan
-        cell = queue.demand.cell
-        return Batch(cell, queue.tasks, plan.referee, plan.settings, todo, queue.timeouts.copy())
+        queue.unsent -= len(todo)
+        plan, timeouts = self._plan, queue.timeouts.copy()
+        return Batch(queue.cell, queue.tasks, plan.referee, plan.settings, todo, timeouts)
 
     def _keep(self, records: list[Record]) -> None:
         self._store.add(records)
         for record in records:
             if isinstance(record, SolveRecord) and record.status is Status.TIMEOUT:
-                self._queues[record.cell].timeouts[record.task] += 1
+                self._timeouts[record.cell][record.task] += 1
 
     def _finish(self, finished: Finished, target_seconds: float) -> int:
         if isinstance(finished.work, Forecast):
             return 1
-        key, samples = finished.work.cell.key, len(finished.work.todo)
-        self._queues[key].learn(samples, finished.seconds, target_seconds)
-        self._unfinished[key] -= samples
-        if not self._unfinished[key]:
-            del self._unfinished[key]
-        return samples
+        todo, queues = finished.work.todo, self._queues[finished.work.cell.key]
+        queue = next(queue for samples, queue in queues if todo[0].sample in samples)
+        queue.learn(len(todo), finished.seconds, target_seconds)
+        if queue.batches_done == 1:
+            self._second_tries.append(queue)
+        return len(todo)
 
     def _seconds_left(self, slots: int) -> float | None:
         """Add up each cell's own pace, since cells differ in cost a thousandfold."""
-        paces = {key: self._queues[key].seconds_each for key in self._unfinished}
-        known = sorted(pace for pace in paces.values() if pace is not None)
-        if not known:
+        self._open = [queue for queue in self._open if queue.unfinished]
+        paces = sorted(queue.seconds_each for queue in self._open if queue.batches_done > 1)
+        if not paces:
             return None
-        typical = known[len(known) // 2]
-        return sum((paces[key] or typical) * left for key, left in self._unfinished.items()) / slots
+        typical = paces[len(paces) // 2]
+        seconds = (
+            queue.unfinished * (queue.seconds_each if queue.batches_done > 1 else typical)
+            for queue in self._open
+        )
+        return sum(seconds) / slots

@@ -69,7 +69,8 @@ class ExperimentEntry(Entry):
         """The swept parameters that are numbers, the one with most values first."""
         values = {name: [cell.params[name] for cell in self.cells] for name in self.swept}
         numeric = [name for name in values if all(type(v) in (int, float) for v in values[name])]
-        return sorted(numeric, key=lambda name: -len(set(values[name])))
+        marked = {parameter for parameter, _ in self.landmarks.values()}
+        return sorted(numeric, key=lambda name: (-len(set(values[name])), name not in marked))
 
 
 class Machine(Entry):

@@ -177,14 +177,13 @@ class _Planner:
         cells = []
         for params, options, described in zip(given, resolved, descriptions, strict=True):
             stream = key_of(self._suite.seed, offer.name, by_content(described.parameters, options))
-            # Two files with the same contents are still two cells to whoever reads the report.
+            # Two files with the same contents are still two cells to the report's reader.
             names = [params[name] for name in offer.path_options if name in params]
             cell_key = key_of(stream, generator.key, names)
             files = (*generator.files, *paths_in(options))
             task = replace(generator, options=options, key=cell_key, files=files)
             cells.append((params, described, Cell(cell_key, stream, task)))
-            for note in described.ensemble.notes:
-                self._notes[": ".join([*names, note])] = None
+            self._notes |= dict.fromkeys(described.ensemble.notes)
         return generator, cells
 
     def _samples(

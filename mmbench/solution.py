@@ -23,7 +23,7 @@ class Solution:
 
 
 def judge(outcome: Timed | Failure, referee: Callable[[], Verified]) -> Solution:
-    """Hold an outcome against the optimum. The referee is asked only if it proves nothing itself."""
+    """Hold an outcome against the optimum. The referee is asked only if it lacks a proof."""
     if isinstance(outcome, Failure):
         return Solution(outcome.status, referee().size, message=outcome.message)
     verified, seconds, cpu_seconds, prepare_seconds, _ = outcome

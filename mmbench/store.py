@@ -62,7 +62,7 @@ _STATUS = {status.value: status for status in Status}
 
 
 class Store:
-    """Rows are keyed by what produced them. Those of older code stay, but no manifest names them."""
+    """Rows are keyed by what produced them. Those of older code stay, unseen by reports."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._db = connection

@@ -9,6 +9,8 @@ from scipy import special
 
 from mmbench.analysis.estimates import Estimate
 
+TAIL = 0.05
+
 
 @dataclass(frozen=True)
 class Transition:
@@ -24,8 +26,12 @@ def fit_transition(x: Sequence[float], proportions: Sequence[Estimate]) -> Trans
     counts = np.array([estimate.samples or 0 for estimate in proportions])
     if np.count_nonzero((p > 0) & (p < 1)) < 2 or not p.min() < 0.5 < p.max():
         return None
-    centre, scale = float(np.mean(x)), float(np.std(x))
-    design = np.column_stack((np.ones(len(p)), (np.array(x) - centre) / scale))
+    # A skewed curve's tails would drag the midpoint, so they are left out where enough remains.
+    central = (p > TAIL) & (p < 1 - TAIL)
+    kept = central if central.sum() >= 3 else np.ones(len(p), bool)
+    places, p, counts = np.array(x)[kept], p[kept], counts[kept]
+    centre, scale = float(places.mean()), float(places.std())
+    design = np.column_stack((np.ones(len(p)), (places - centre) / scale))
     coefficients = np.zeros(2)
     for _ in range(100):  # Fisher scoring
         score = np.clip(design @ coefficients, -7, 7)

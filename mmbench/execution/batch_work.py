@@ -37,9 +37,7 @@ def _work_on(worker: Worker, batch: Batch, todo: Todo) -> None:
     own_seed = derived_seed(seed)
 
     solvers = [index for index in todo.tasks if batch.tasks[index].kind == "solver"]
-    # Each solver goes first as often as any other, since the first finds the caches different.
-    first = todo.sample % max(len(solvers), 1)
-    for index in solvers[first:] + solvers[:first]:
+    for index in running_order(solvers, todo.sample):
         task = _unless_given_up(batch, batch.tasks[index])
         worker.watch.task = index
         outcome = attempt(worker, task, sealed, own_seed)
@@ -63,6 +61,18 @@ def _work_on(worker: Worker, batch: Batch, todo: Todo) -> None:
         if index not in solvers:
             worker.watch.task = index
             worker.emit(_observe(worker, batch, batch.tasks[index], graph, record, own_seed))
+
+
+def running_order(solvers: list[int], sample: int) -> list[int]:
+    """Rotate solvers as in a Williams square, since each finds the caches as the last left them.
+
+    Over any 2k samples, each of k solvers goes first equally often, and follows each other one
+    equally often. A plain rotation would always put the same one after the heaviest.
+    """
+    count = len(solvers)
+    steps = ((place + 1) // 2 if place % 2 else -(place // 2) for place in range(count))
+    order = [solvers[(sample + step) % count] for step in steps]
+    return order[::-1] if count % 2 and sample // count % 2 else order
 
 
 def generate(worker: Worker, generator: Task, seed: int, sample: int) -> Graph:

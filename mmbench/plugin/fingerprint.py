@@ -22,7 +22,7 @@ def source_files(source: PluginSource, component: Component) -> dict[str, Path]:
 
     A project is a top-level package or, for a plugin file, the folder that holds it.
     """
-    starts = []
+    starts: list[tuple[Path, Path, str | None]] = []
     if isinstance(source.target, Path):
         starts.append((source.target, source.target.parent, None))
     for function, _ in component.functions():

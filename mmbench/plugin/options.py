@@ -30,7 +30,7 @@ class Option:
 
     @cached_property
     def _adapter(self) -> TypeAdapter[Any]:
-        return TypeAdapter(Annotated[self.annotation, ""], config=_config_for(self.annotation))
+        return TypeAdapter(self.annotation, config=_config_for(self.annotation))
 
     def check(self, value: Any) -> Any:
         """Return `value` as the annotated type. No text becomes a number, but 1e4 is whole."""

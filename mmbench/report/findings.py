@@ -46,7 +46,8 @@ def _claims(summary: Summary) -> Sentences:
     if not summary.claims:
         return
     verdicts = Counter(claim.verdict for claim in summary.claims)
-    parts = ", ".join(f"{verdict} {verdicts[verdict]}" for verdict in Verdict if verdicts[verdict])
+    plurals = {Verdict.HOLDS: "hold", Verdict.FAILS: "fail", Verdict.UNDECIDED: "undecided"}
+    parts = ", ".join(counted(verdicts[v], v, plurals[v]) for v in Verdict if verdicts[v])
     surprises = [str(i) for i, claim in enumerate(summary.claims, 1) if claim.surprising]
     if surprises:
         yield "bad", f"Claims: {parts}. Against expectation: {', '.join(surprises)}."
@@ -79,7 +80,7 @@ def _where_it_fails(experiment: ExperimentSummary, agreement: Agreement) -> str:
     failing = [cell for cell, comparison in agreement.cells if comparison.verdict is Verdict.FAILS]
     if not failing:
         return ""
-    text = f"{counted(len(failing), 'cell')} of {experiment.entry.name}"
+    text = f"{counted(len(failing), 'cell')} of “{experiment.entry.name}”"
     for axis in experiment.entry.numeric_axes[:1]:
         values = sorted({cell.params[axis] for cell in failing})
         ends = dict.fromkeys(map(toml_value, (values[0], values[-1])))
@@ -113,8 +114,11 @@ def _shortfall(label: str, tally: Tally) -> str:
         parts.append(f"{short:,} short by at most {counted(tally.largest_gap, 'edge')}")
         if tally.broken_promises:
             parts[-1] += f" ({tally.broken_promises:,} where it is declared exact)"
+        else:
+            parts[-1] += ", where it is not declared exact"
     parts += [f"{n:,} {status}" for status, n in tally.statuses.items() if status not in ANSWERED]
-    return f"{label} was optimal on {optimal} of {counted(tally.counted, 'graph')}: {', '.join(parts)}."
+    graphs = counted(tally.counted, "graph")
+    return f"{label} was optimal on {optimal} of {graphs}: {'; '.join(parts)}."
 
 
 def _speed(summary: Summary) -> Sentences:
@@ -131,8 +135,8 @@ def _speed(summary: Summary) -> Sentences:
             for ratio, name in ratios
         ]
         if parts:
-            against = f"{experiment.entry.name}, median time over that of {experiment.baseline}"
-            yield "", f"In {against}: {', '.join(parts)}."
+            against = f"{experiment.baseline} in “{experiment.entry.name}”"
+            yield "", f"Median time relative to {against}: {', '.join(parts)}."
 
 
 def _other_failures(summary: Summary) -> Sentences:
@@ -146,7 +150,7 @@ def _other_failures(summary: Summary) -> Sentences:
                 if incident.kind == "graph":
                     what = f"{counted(incident.count, 'graph')} could not be made or proved"
                 tone: Tone = "bad" if failure.status in FAULTS else "unsure"
-                yield tone, f"In {experiment.entry.name}, {what}: {failure.headline}"
+                yield tone, f"In “{experiment.entry.name}”, {what}: {failure.headline}"
 
 
 def _hosts(summary: Summary) -> Sentences:

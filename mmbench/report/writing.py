@@ -70,9 +70,9 @@ def _blocks(summary: Summary, store: Store) -> Iterator[Block]:
 
 def _provenance(summary: Summary) -> Iterator[Block]:
     manifest, machine = summary.manifest, summary.manifest.machine
-    memory = format_bytes(machine.memory)
+    cores, memory = counted(machine.cores, "core"), format_bytes(machine.memory)
     facts = {
-        "machine": f"{machine.processor}, {counted(machine.cores, 'core')}, {memory}, {machine.system}",
+        "machine": f"{machine.processor}, {cores}, {memory}, {machine.system}",
         "hosts": ", ".join(summary.hosts) if set(summary.hosts) - {machine.host} else "",
         "workers": f"{manifest.jobs}, with {counted(manifest.threads, 'thread')} each",
         "memory limit": format_bytes(manifest.memory) if manifest.memory else "",

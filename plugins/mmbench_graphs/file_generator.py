@@ -69,5 +69,6 @@ GENERATOR = mmbench.Generator(
     "file",
     generate,
     describe=describe,
+    libraries=("mmbench",),  # whose readers decide what a file means
     description="The graphs in a file; `path` may be a glob",
 )

@@ -65,7 +65,7 @@ def _augment_until_stuck(indptr: Ids, indices: Ids, mate: Ints, newest_first: bo
                 head += 1
             # (3) Try each unlabelled neighbour that the chain does not hold already.
             for i in range(indptr[a], indptr[a + 1]):
-                b = np.int32(indices[i])
+                b = int(indices[i])
                 if labelled_in[b] == search or b == mate[a]:
                     continue
                 # Unlabelled, b can be in the chain only as the end of a shorter one.

@@ -28,7 +28,7 @@ def prepare(
 
 
 def read_answer(printed: Printed) -> mmbench.Matching:
-    """Read pairs in the numbering of the program's input, and a line "seconds T" if there is one."""
+    """Read pairs in the numbering of the program's input, and any line "seconds T"."""
     text = _COMMENT.sub(b"", printed.output)
     reported = _SECONDS.findall(text)
     text = _SECONDS.sub(b"", text)

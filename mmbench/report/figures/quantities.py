@@ -81,10 +81,9 @@ def quantity_plot(
 ) -> Plot | None:
     entry = experiment.entry
     agreements = [each for each in experiment.agreements if each.measured == series]
-    is_background = series == (GRAPH, OPTIMUM_QUANTITY) and not agreements
-    if len(entry.cells) < 2 or (is_background and (entry.observables or not entry.numeric_axes)):
-        return None
     layout = _Layout(experiment)
+    if len(entry.cells) < 2 or not (agreements or _is_worth_drawing(layout, series)):
+        return None
     residuals = agreements[:MOST_RESIDUAL_PANELS]
     figure = Figure((7, 4.4 + 1.15 * len(residuals)))
     heights = [3.4, *[1] * len(residuals)]
@@ -113,6 +112,20 @@ def quantity_plot(
             " crosses mark those that do not."
         )
     return Plot(f"{entry.name}-{series.quantity}", caption, figure)
+
+
+def _is_worth_drawing(layout: _Layout, series: Series) -> bool:
+    """Judge a quantity that is not compared with any prediction."""
+    entry = layout.entry
+    if any(series in cell.measured for _, group, _ in layout.groups for cell in group):
+        about_something_else = entry.observables or len(entry.solvers) > 1 or not layout.axis
+        return series.source != GRAPH or not about_something_else
+    theories = [Series(predictor, series.quantity) for predictor in entry.predictors]
+    return any(
+        len({cell.predicted[theory].value for cell in group if theory in cell.predicted}) > 1
+        for _, group, _ in layout.groups
+        for theory in theories
+    )
 
 
 def _axis_name(experiment: ExperimentSummary, series: Series) -> str:

@@ -107,16 +107,16 @@ def parameter_axis(axes: Axes, experiment: ExperimentEntry, name: str) -> None:
             axes.axvline(value, color="0.6", linewidth=0.7, zorder=0)
             if (position := axes.get_subplotspec()) and position.is_first_row():
                 place = axes.get_xaxis_transform()
-                axes.text(value, 0.99, f" {label(text)}", transform=place, va="top", color="0.35")
+                axes.text(value, 1, label(text), transform=place, ha="center", va="bottom", color="0.35", fontsize=8)
 
 
 def legend(figure: Figure, axes: Iterable[Axes]) -> None:
     """Put one legend above the panels, with each name once."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for panel in axes:
         handles, names = panel.get_legend_handles_labels()
         entries |= dict(zip(names, handles, strict=True))
     if entries:
         room = int(figure.get_figwidth() * 13.5 // (max(map(len, entries)) + 8))
         columns = max(1, min(len(entries), room))
-        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)

@@ -45,7 +45,7 @@ def _along(experiment: ExperimentSummary, axis: str, palette: style.Palette) -> 
             _draw(axes, clock, x, cells, palette, joined=True)
         style.parameter_axis(axes, entry, axis)
         axes.set_xlabel(style.label(axis))
-        axes.set_title(style.label(phrasing.place(params, entry.swept)), fontsize=9)
+        axes.set_title(style.label(phrasing.place(params, entry.swept)), fontsize=9, pad=14)
     for axes in panels[len(shown) :]:
         axes.remove()
     for axes in panels[::columns]:
