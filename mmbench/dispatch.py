@@ -12,7 +12,7 @@ from mmbench.execution.placement import Event, Finished, Placement, Work
 from mmbench.plan import Demand, Plan
 from mmbench.progress import Progress
 from mmbench.records import Record, SolveRecord, Status
-from mmbench.store import PAGE, Store
+from mmbench.store import Store
 
 COMMIT_SECONDS = 0.5
 LARGEST_BATCH = 2000
@@ -23,11 +23,17 @@ JOBS_IN_FLIGHT_PER_SLOT = 2
 class _Queue:
     """What is missing of a stretch of one cell's samples, read from the store a page at a time."""
 
-    def __init__(self, demand: Demand, samples: range, timeouts: Counter[str], store: Store) -> None:
+    def __init__(
+        self, demand: Demand, samples: range, timeouts: Counter[str], store: Store
+    ) -> None:
         self.cell = demand.cell
-        self.tasks = tuple(t for t in demand.tasks.values() if demand.samples_of[t.key] > samples[0])
+        self.tasks = tuple(
+            t for t in demand.tasks.values() if demand.samples_of[t.key] > samples[0]
+        )
         self.timeouts = timeouts
-        self.unsent = self.unfinished = sum(1 for _ in self._missing(samples, store))
+        untouched = next(store.graphs(self.cell.key, samples), None) is None
+        count = len(samples) if untouched else sum(1 for _ in self._missing(samples, store))
+        self.unsent = self.unfinished = count
         self.todo = self._missing(samples, store)
         self.batch_size = 1
         self.batches_done = 0
@@ -80,7 +86,9 @@ class Dispatcher:
                 store.forget_failures(key, demand.tasks)
             timeouts = Counter({task: store.count_timeouts(key, task) for task in demand.tasks})
             self._timeouts[key] = timeouts
-            self._queues[key] = [(s, _Queue(demand, s, timeouts, store)) for s in _stretches(demand)]
+            self._queues[key] = [
+                (s, _Queue(demand, s, timeouts, store)) for s in _stretches(demand)
+            ]
         self._open = [q for queues in self._queues.values() for _, q in queues if q.unsent]
         self._turns = deque(self._open)
         self._second_tries: deque[_Queue] = deque()

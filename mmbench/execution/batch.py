@@ -119,8 +119,8 @@ class _Ledger:
             return [record]
         if record.status is Status.TIMEOUT:
             self._timeouts[record.task] += 1
-        graph = self._graphs[record.sample]
-        if graph.settled:
+        # A lost worker may have taken the graph's own record with it.
+        if (graph := self._graphs.get(record.sample)) and graph.settled:
             return [_judged(record, graph)]
         self._held[record.sample].append(record)
         return []

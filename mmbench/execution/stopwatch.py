@@ -75,13 +75,13 @@ def timed_solve(
 
 def warm_up(stages: Stages) -> bool:
     """Pay for imports and compilation on small graphs. Tells whether it solved any of them."""
-    # Solvers often treat bipartite graphs apart, so there is one of each.
+    # Solvers often treat bipartite graphs apart, and isolated vertices too.
     even_cycle = [(v, (v + 1) % 8) for v in range(8)]
     triangles_and_leaf = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (3, 5), (4, 5), (6, 7)]
     solved = False
-    for edges in (even_cycle, triangles_and_leaf):
+    for n, edges in ((8, even_cycle), (14, triangles_and_leaf)):
         with suppress(Exception, SystemExit):  # the graphs that count will show any fault
-            timed_solve(stages, Graph.from_edges(9, edges))
+            timed_solve(stages, Graph.from_edges(n, edges))
             solved = True
     return solved
 

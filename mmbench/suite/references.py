@@ -58,7 +58,9 @@ def check_selection(selection: schema.Selection, cells: Sequence[Mapping[str, An
 def _check(check: schema.Check, experiment: ExperimentEntry) -> None:
     cells = [cell.params for cell in experiment.cells]
     check_selection(check, cells)
-    for name in filter(None, [check.along, check.against if check.fit == "width-exponent" else None]):
+    for name in filter(
+        None, [check.along, check.against if check.fit == "width-exponent" else None]
+    ):
         _require("parameter", name, list(cells[0]))
         if any(type(params[name]) not in (int, float) for params in cells):
             raise InputError(f"the parameter {name!r} is not a number")

@@ -8,6 +8,7 @@ import mmbench
 Ints = NDArray[np.int32]
 Ids = NDArray[np.uint32]
 """Vertex ids and offsets. Unsigned, they spare Numba its test for negative indices."""
+Vertex = int | np.uint32
 Mask = NDArray[np.bool_]
 
 

@@ -3,9 +3,11 @@
 import numpy as np
 
 import mmbench
-from mmbench_solvers.arrays import adjacency
+from mmbench_solvers.arrays import Ids, Ints, adjacency
 from mmbench_solvers.edmonds import maximise
 from mmbench_solvers.karp_sipser import karp_sipser
+
+MOST_STRANDED = 3
 
 
 def blossom(graph: mmbench.Graph) -> mmbench.Matching:
@@ -15,9 +17,40 @@ def blossom(graph: mmbench.Graph) -> mmbench.Matching:
     Edmonds' search finishes it. Without the hubs, every vertex outside the core stands alone,
     so the hubs extend the core's Tutte-Berge set to the whole graph.
     """
+    indptr, indices = adjacency(graph)
+    mate = np.full(graph.n, -1, np.int32)
+    if _sweep(indptr, indices, mate):
+        everywhere = np.ones(graph.n, np.bool_)
+        return mmbench.Matching(mate, tutte_berge=maximise(indptr, indices, mate, everywhere))
     mate, hubs, in_core = karp_sipser(graph)
-    odd_vertices = maximise(*adjacency(graph), mate, in_core)
+    odd_vertices = maximise(indptr, indices, mate, in_core)
     return mmbench.Matching(mate, tutte_berge=np.concatenate((hubs, odd_vertices)))
+
+
+@mmbench.kernel
+def _sweep(indptr: Ids, indices: Ids, mate: Ints) -> bool:
+    """Match greedily from the last vertex down, and tell whether that left almost none out.
+
+    Grids, bands and other graphs that are numbered along their structure need no better start.
+    On the rest it soon strands a few vertices, and gives up having cost next to nothing.
+    """
+    stranded = 0
+    for step in range(len(mate)):
+        u = np.uint32(len(mate) - 1 - step)
+        if mate[u] >= 0:
+            continue
+        first, i = indptr[u], indptr[u + 1]
+        while i > first:
+            i = np.uint32(i - 1)
+            v = indices[i]
+            if mate[v] < 0:
+                mate[u], mate[v] = v, u
+                break
+        else:
+            stranded += 1
+            if stranded > MOST_STRANDED:
+                return False
+    return True
 
 
 SOLVER = mmbench.Solver(

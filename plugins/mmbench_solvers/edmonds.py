@@ -12,7 +12,7 @@ Gabow's labels (J. ACM 23, 1976), so nothing is contracted or expanded. O(n m lo
 import numpy as np
 
 import mmbench
-from mmbench_solvers.arrays import Ids, Ints, Mask
+from mmbench_solvers.arrays import Ids, Ints, Mask, Vertex
 
 # label[v] is 4 * tree + role. It means nothing once that tree is dissolved.
 EVEN, ODD, FINISHED = 0, 1, 2  # a finished vertex is even, and need not be scanned again
@@ -48,13 +48,15 @@ def maximise(indptr: Ids, indices: Ids, mate: Ints, in_core: Mask) -> Ints:
     roots = np.empty(trees, np.uint32)
     planted = 0
     for v in range(n):
-        if in_core[v] & (mate[v] < 0):
+        if mate[v] < 0 and in_core[v]:
             label[v] = 4 * (FIRST_TREE + planted) + EVEN
             _set_even(even, v, v, NONE, NONE)
             roots[planted] = v
             planted += 1
 
     still_open = _grow(indptr, indices, mate, label, work, even, roots)
+    if still_open < 2 and not (work[FIRST_TREE:] == CLOSED).any():
+        return np.empty(0, np.int32)
     return _certify(label, work, still_open)
 
 
@@ -94,6 +96,7 @@ def _grow(
             if work[tree] <= CLOSED or own & 3 != EVEN:
                 continue
             finished = True
+            base = _base(even, v)
             for i in range(indptr[v], indptr[v + 1]):
                 w = indices[i]
                 other = np.uint32(label[w] >> 2)
@@ -111,12 +114,14 @@ def _grow(
                     open_trees -= 2
                     augmented = True
                     break
-                elif _base(even, v) != _base(even, w):
+                elif even[w, LINK] != base and _base(even, w) != base:
                     visits += 1
-                    turned_even = _shrink(mate, even, scratch, v, w, visits)
+                    top = _common_ancestor(even, base, _base(even, w), visits)
+                    turned_even = _shrink(mate, even, scratch, v, w, top)
+                    base = top
                     for j in range(turned_even):
-                        label[scratch[j]] = own
-                        tail = _enqueue(queue, queued, tail, scratch[j])
+                        label[np.uint32(scratch[j])] = own
+                        tail = _enqueue(queue, queued, tail, np.uint32(scratch[j]))
                     work[tree] += turned_even
             else:
                 if finished:
@@ -131,7 +136,7 @@ def _grow(
 
 
 @mmbench.kernel
-def _enqueue(queue: Ids, queued: Mask, tail: int, v: int) -> int:
+def _enqueue(queue: Ids, queued: Mask, tail: int, v: Vertex) -> int:
     if queued[v]:
         return tail
     queued[v] = True
@@ -140,7 +145,7 @@ def _enqueue(queue: Ids, queued: Mask, tail: int, v: int) -> int:
 
 
 @mmbench.kernel
-def _set_even(even: Ints, v: int, link: int, source: int, bridge: int) -> None:
+def _set_even(even: Ints, v: Vertex, link: Vertex, source: int, bridge: int) -> None:
     even[v, LINK], even[v, SOURCE], even[v, BRIDGE], even[v, VISIT] = link, source, bridge, 0
 
 
@@ -151,29 +156,34 @@ def _base(even: Ints, vertex: int) -> int:
     while even[v, LINK] != v:
         even[v, LINK] = even[np.uint32(even[v, LINK]), LINK]
         v = np.uint32(even[v, LINK])
-    return int(v)
+    return int(np.int64(v))
 
 
 @mmbench.kernel
-def _shrink(mate: Ints, even: Ints, turned_even: Ints, v: int, w: int, visit: int) -> int:
-    """Merge the blossom that edge (v, w) closes. Lists its odd vertices, and returns how many."""
-    # Climb from both ends by turns, so that the cost is the blossom's size, not the tree's depth.
-    top, other = _base(even, v), _base(even, w)
-    while top == NONE or even[top, VISIT] != visit:
+def _common_ancestor(even: Ints, top: int, other: int, visit: int) -> int:
+    """Climb from two bases by turns, so the cost is the blossom's size, not the tree's depth."""
+    while True:
         if top != NONE:
-            even[top, VISIT] = visit
-            top = NONE if even[top, SOURCE] == NONE else _base(even, even[top, SOURCE])
+            at = np.uint32(top)
+            if even[at, VISIT] == visit:
+                return top
+            even[at, VISIT] = visit
+            top = NONE if even[at, SOURCE] == NONE else _base(even, even[at, SOURCE])
         top, other = other, top
 
+
+@mmbench.kernel
+def _shrink(mate: Ints, even: Ints, turned_even: Ints, v: int, w: int, top: int) -> int:
+    """Merge the blossom that edge (v, w) closes. Lists its odd vertices, and returns how many."""
     count = 0
     for side in range(2):
-        base = _base(even, w if side else v)
+        base = np.uint32(_base(even, w if side else v))
         while base != top:
             even[base, LINK] = top
-            _set_even(even, mate[base], top, v, w)
+            _set_even(even, np.uint32(mate[base]), top, v, w)
             turned_even[count] = mate[base]
             count += 1
-            base = _base(even, even[base, SOURCE])
+            base = np.uint32(_base(even, even[base, SOURCE]))
     return count
 
 

@@ -107,7 +107,16 @@ def parameter_axis(axes: Axes, experiment: ExperimentEntry, name: str) -> None:
             axes.axvline(value, color="0.6", linewidth=0.7, zorder=0)
             if (position := axes.get_subplotspec()) and position.is_first_row():
                 place = axes.get_xaxis_transform()
-                axes.text(value, 1, label(text), transform=place, ha="center", va="bottom", color="0.35", fontsize=8)
+                axes.text(
+                    value,
+                    1,
+                    label(text),
+                    transform=place,
+                    ha="center",
+                    va="bottom",
+                    color="0.35",
+                    fontsize=8,
+                )
 
 
 def legend(figure: Figure, axes: Iterable[Axes]) -> None:
