@@ -1,0 +1,77 @@
+"""Verdicts come from the results, and can go either way."""
+
+import re
+
+from harness import ROOT, experiment, run, write
+
+PAPER = (ROOT / "suites/paper.toml").read_text(encoding="utf-8")
+BIASED = """
+    import mmbench
+    from mmbench_theory.predictors import cavity_1rsb
+
+    def predict(*, bias: float, ensemble, wanted):
+        x = cavity_1rsb(ensemble=ensemble, wanted=wanted)["matching_fraction"]
+        return {"matching_fraction": mmbench.Prediction(x.value + bias, allowance=x.allowance)}
+
+    @mmbench.hookimpl
+    def mmbench_predictors():
+        return [mmbench.Predictor("biased", predict)]
+"""
+
+
+def verdicts(result):
+    return [claim["verdict"] for claim in result.summary["claims"]]
+
+
+def test_the_papers_claims_come_out_as_expected_on_fewer_samples(tmp_path):
+    result = run(tmp_path, PAPER, samples=10, jobs=2)
+    expected = [claim["expect"] for claim in result.summary["claims"]]
+    assert expected == ["holds"] * 4 + ["fails"] + ["holds"] * 3 + ["fails"]
+    assert all(v in (e, "undecided") for v, e in zip(verdicts(result), expected, strict=True))
+    assert [verdicts(result)[i] for i in (0, 2, 3, 4)] == ["holds", "holds", "holds", "fails"]
+    assert result.exit_status == 0
+
+
+def test_a_predictor_off_by_two_thousandths_fails_the_third_claim(tmp_path):
+    write(tmp_path, "biased.py", BIASED)
+    [claim] = [text for text in re.split(r"(?=\[\[claim)", PAPER) if "at every c" in text]
+    sweep = experiment([], "n = 10000, c = [2, 3, 6]", 100, 'predictors = ["cavity-1rsb"]', "size")
+    head = 'plugins = ["biased.py"]\n[predictor.cavity-1rsb]\nuse = "biased"\nbias = {}\n'
+    for bias, samples, verdict, status in [
+        (0, None, "holds", 0),
+        (0.002, None, "fails", 1),
+        (0.002, 5, "undecided", 0),
+    ]:
+        result = run(tmp_path, head.format(bias) + sweep + claim, samples=samples)
+        assert (verdicts(result), result.exit_status) == ([verdict], status)
+
+
+def test_the_corrected_expansion_passes_the_check_that_the_printed_one_fails(tmp_path):
+    [claim] = [text for text in re.split(r"(?=\[\[claim)", PAPER) if "second order" in text]
+    more = 'predictors = ["cavity-1rsb", "large-c", "large-c-printed"]'
+    sweep = experiment([], "n = 10000, c = [6, 8, 10]", 0, more, "large-c")
+    result = run(tmp_path, sweep + claim + claim.replace('"large-c-printed.', '"large-c.'))
+    assert verdicts(result) == ["fails", "holds"]
+
+
+def test_each_kind_of_check_can_hold_and_fail(tmp_path):
+    more = 'observables = ["reaches"]\npredictors = ["cavity-rs"]'
+    suite = experiment(["greedy"], "n = [250, 1000], c = [3.4, 3.8, 4, 4.2, 4.4, 4.8]", 400, more)
+    size, fit = 'left = "matching_fraction"', 'left = "reaches", along = "c", fit'
+    checks = {
+        f'{size}, relation = "rises", along = "c"': "holds",
+        f'{size}, relation = "falls", along = "c"': "fails",
+        f'{size}, relation = "above", right = 0.49, cells = "any"': "holds",
+        f'{size}, relation = "above", right = 0.49': "fails",
+        f'{size}, relation = "above", right = 0.49, where.c.min = 4.4': "holds",
+        f'{size}, relation = "below", right = "cavity-rs.matching_fraction"': "holds",
+        f'{size}, right = "greedy.matching_fraction"': "fails",
+        f'{size}, right = "cavity-rs.no_such_quantity"': "undecided",
+        f'{fit} = "midpoint", right = 4.1, tolerance = 0.1': "holds",
+        f'{fit} = "midpoint", right = 4.5, tolerance = 0.1': "fails",
+        f'{fit} = "width-exponent", right = -0.5': "holds",
+        f'{fit} = "width-exponent", right = -1': "fails",
+    }
+    for check in checks:
+        suite += f'[[claim]]\ntext = "t"\ncheck = [{{ experiment = "e", {check} }}]\n'
+    assert dict(zip(checks, verdicts(run(tmp_path, suite)), strict=True)) == checks

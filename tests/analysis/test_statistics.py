@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from mmbench.analysis.estimates import Estimate, Median, compare
+from mmbench.analysis.fits import fit_exponent, fit_transition
+
+
+def mean(value, error, samples=1000):
+    return Estimate(value, error, "mean", samples)
+
+
+def proportion(successes, samples):
+    return Estimate.of(np.arange(samples) < successes)
+
+
+@pytest.mark.parametrize(("successes", "samples"), [(0, 10), (3, 10), (10, 10), (991, 1000)])
+def test_proportions_get_wilson_intervals(successes, samples):
+    expected = stats.binomtest(successes, samples).proportion_ci(method="wilson")
+    assert proportion(successes, samples).interval() == pytest.approx(tuple(expected))
+
+
+def test_means_get_student_intervals():
+    values = np.random.default_rng(1).normal(size=12)
+    expected = stats.ttest_1samp(values, 0).confidence_interval()
+    assert Estimate.of(values).interval() == pytest.approx(tuple(expected))
+
+
+@pytest.mark.parametrize("count", [6, 7, 20, 101])
+def test_medians_get_order_statistic_intervals(count):
+    values = np.random.default_rng(count).exponential(size=count)
+    median = Median.of(values)
+    assert median.value == np.median(values)
+    assert (median.low, median.high) == tuple(stats.quantile_test(values).confidence_interval())
+
+
+def test_failures_raise_a_median_and_few_values_give_no_interval():
+    assert Median.of(np.array([1, np.inf, np.inf, np.nan])) == Median(np.inf, None, None, 3)
+
+
+@pytest.mark.parametrize(
+    ("left", "relation", "right", "verdict"),
+    [
+        # A quarter of an edge below at n = 10,000: z is 20, and the theory is right all the same.
+        (mean(0.499975, 1.2e-6), "equals", Estimate(0.5, allowance=2e-4), "holds"),
+        (mean(0.499975, 1.2e-6), "equals", Estimate(0.5), "fails"),
+        (mean(0.46384, 5e-5), "equals", Estimate(0.46631, allowance=2e-4), "fails"),
+        (mean(0.1, 1e-6, samples=9), "equals", Estimate(0.5), "undecided"),
+        (Estimate(1, 0.1, "mean", 99, censored=True), "equals", Estimate(1), "undecided"),
+        (Estimate(0.5001), "equals", Estimate(0.5, allowance=1), "fails"),
+        (mean(2, 0.1), "above", Estimate(1), "holds"),
+        (mean(1.1, 0.1), "above", Estimate(1), "undecided"),
+        (mean(2, 0.1), "below", Estimate(1), "fails"),
+        (Estimate(1), "above", Estimate(1), "fails"),
+        (mean(0.9, 0.1), "at-least", Estimate(1), "holds"),
+        (mean(2, 0.1), "at-most", Estimate(1), "fails"),
+        (proportion(4, 5), "equals", Estimate(1), "fails"),
+        (proportion(5, 5), "equals", Estimate(1), "undecided"),
+        (proportion(99_999, 100_000), "equals", Estimate(1), "fails"),
+    ],
+)
+def test_the_rule(left, relation, right, verdict):
+    assert compare(left, relation, right).verdict == verdict
+
+
+def test_more_cells_widen_each_interval():
+    assert compare(mean(3.6, 1), "equals", Estimate(0)).verdict == "fails"
+    assert compare(mean(3.6, 1), "equals", Estimate(0), among=20).verdict == "holds"
+
+
+def test_a_transition_is_recovered_with_honest_errors():
+    rng, x = np.random.default_rng(1), np.linspace(3.8, 4.4, 13)
+    chances = stats.norm.cdf(x, 4.09, 0.1)
+    fits = [
+        fit_transition(x, [proportion(k, 500) for k in rng.binomial(500, chances)])
+        for _ in range(200)
+    ]
+    for name, truth in (("midpoint", 4.09), ("width", 0.1)):
+        scores = [(getattr(fit, name).value - truth) / getattr(fit, name).error for fit in fits]
+        assert abs(np.mean(scores)) < 0.3
+        assert 0.7 < np.std(scores) < 1.2
+
+
+def test_no_transition_is_fitted_to_a_step_or_a_flat_line():
+    for counts in ([0, 0, 9, 9], [1, 2, 1, 2]):
+        assert fit_transition([1, 2, 3, 4], [proportion(k, 9) for k in counts]) is None
+
+
+def test_an_exponent_matches_scipys_regression():
+    x, y = [10, 100, 1000, 10_000], [2, 70, 1900, 66_000]
+    fitted, expected = fit_exponent(x, [*map(Estimate, y)]), stats.linregress(np.log(x), np.log(y))
+    assert (fitted.value, fitted.error) == pytest.approx((expected.slope, expected.stderr))

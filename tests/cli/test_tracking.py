@@ -1,0 +1,67 @@
+"""The pytest plugin, and the example package that uses it."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+from harness import ROOT, experiment, plugin, write
+
+
+def test_a_suite_becomes_benchmarks_that_can_be_saved_and_compared(pytester, monkeypatch):
+    monkeypatch.delenv("PYTEST_XDIST_WORKER", raising=False)  # which turns benchmarks off
+    write(pytester.path, "mine.py", plugin("return best()", exact=True))
+    suite = 'plugins = ["mine.py"]\n' + experiment(["mine", "igraph", "scipy"], "n = 30, c = 9")
+    write(pytester.path, "suite.toml", suite)
+    quickly = "suite.toml", "--benchmark-max-time=0.01"
+    pytester.runpytest_subprocess(*quickly, "--benchmark-autosave").assert_outcomes(2, skipped=1)
+    [saved] = pytester.path.glob(".benchmarks/*/*.json")
+    content = json.loads(saved.read_text())
+    assert [(case["name"], case["group"]) for case in content["benchmarks"]] == [
+        (f"test_solve[e-n=30-c=9-0-{solver}]", "e-n=30-c=9-0") for solver in ("mine", "igraph")
+    ]
+
+    # Against saved times of a nanosecond, any solver has slowed down.
+    for case in content["benchmarks"]:
+        case["stats"]["median"] = 1e-9
+    saved.write_text(json.dumps(content))
+    comparing = "--benchmark-compare", "--benchmark-compare-fail=median:50%"
+    result = pytester.runpytest_subprocess(*quickly, *comparing)
+    assert result.ret != 0
+    assert "Performance has regressed" in str(result.stderr) + str(result.stdout)
+
+
+def test_wrong_answers_fail_their_cases(pytester):
+    write(pytester.path, "short.py", plugin("return []", exact=True, name="short"))
+    write(pytester.path, "false.py", plugin("return [(0, 0)]", name="false"))
+    suite = 'plugins = ["short.py", "false.py"]\n' + experiment(["short", "false", "greedy"])
+    write(pytester.path, "suite.toml", suite)
+    test = "import pytest\n@pytest.mark.mmbench('suite.toml', samples=2)\n"
+    write(pytester.path, "test_it.py", test + "def test_it(mmbench_case):\n    mmbench_case()")
+    result = pytester.runpytest_subprocess("--benchmark-disable")
+    result.assert_outcomes(passed=2, failed=4)
+    result.stdout.fnmatch_lines(["*declared exact, but found 0 of*", "*invalid answer*"])
+
+
+def test_the_example_package_installs_and_passes_its_own_tests(tmp_path):
+    source = shutil.copytree(ROOT / "plugins/example", tmp_path / "example")
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--no-index",
+    ]
+    subprocess.run([*pip, "--target", tmp_path / "site", source], check=True)
+    shutil.rmtree(source / "mmbench_example")
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "--benchmark-disable", "tests"],
+        cwd=source,
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        capture_output=True,
+        text=True,
+    )
+    assert "6 passed" in done.stdout, done.stdout

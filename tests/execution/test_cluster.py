@@ -1,0 +1,122 @@
+"""Runs on a real scheduler and two workers on 127.0.0.1, each in a folder of its own."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from types import SimpleNamespace
+
+import pytest
+
+import mmbench
+from harness import ROOT, answers, cli, experiment, is_alive, plugin, run, wait_until, write
+
+distributed = pytest.importorskip("distributed")
+
+LOOPBACK_ONLY = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with ExitStack() as stack:
+
+        def start(name, *arguments):
+            (tmp_path / name).mkdir()
+            process = subprocess.Popen(
+                [sys.executable, "-m", "dask", *arguments, *LOOPBACK_ONLY],
+                cwd=tmp_path / name,
+                env=os.environ | {"PATH": f"{tmp_path / name}{os.pathsep}{os.environ['PATH']}"},
+                stderr=subprocess.DEVNULL,
+            )
+            stack.callback(process.wait)
+            stack.callback(process.kill)
+            return process
+
+        announcement = tmp_path / "scheduler.json"
+        scheduler = start("scheduler", "scheduler", "--port", "0", "--scheduler-file", announcement)
+        wait_until(lambda: announcement.exists() and announcement.read_text().endswith("}"))
+        address = json.loads(announcement.read_text())["address"]
+        workers = [
+            start(name, "worker", address, "--name", name, "--nthreads", "1", "--no-nanny")
+            for name in ("first", "second")
+        ]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=90)
+        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)
+
+
+def test_rows_equal_a_local_runs_and_files_reach_the_workers(cluster, tmp_path):
+    home = tmp_path / "home"
+    write(home, "beside.py", "")
+    # On a worker, the plugin must be running from the copy that it was sent.
+    body = f"import beside\nassert not beside.__file__.startswith({str(home)!r})"
+    write(home, "sent.py", plugin(body + "\nreturn best()", name="sent"))
+    shutil.copy(ROOT / "tests/fixtures/misbehaving.py", home)
+    write(home, "graphs/path.txt", "a b\nb c\nc d\n")
+    suite = 'plugins = ["misbehaving.py", "sent.py"]\ntimeout = 1\nmemory = "400MiB"\n'
+    suite += experiment(
+        ["blossom", "chain"], "n = 50, c = [2, 3]", 40, 'predictors = ["cavity-rs"]'
+    )
+    suite += experiment(
+        ["segfault", "endless_native", "hungry"], "n = [12, 13], c = 3", 1, name="f"
+    )
+    files = experiment(["greedy", "sent"], 'path = "graphs/*"', 1, name="g")
+    suite += files.replace("erdos-renyi", "file")
+
+    with distributed.Client(cluster.address, set_as_default=False) as client:
+        remote = list(run(home, suite, "remote", client=client).rows())
+        assert len(client.nthreads()) == 2
+    local = list(run(home, suite, "local").rows())
+    assert answers(remote[:-1]) == answers(local[:-1])
+    assert [row["status"] for row in remote[-5:]] == [
+        "crash",
+        "timeout",
+        "memory",
+        *["optimal"] * 2,
+    ]
+    assert local[-1]["status"] == "error"
+    assert all(row["host"] for row in remote)
+
+
+def test_a_missing_or_different_program_names_the_worker(cluster, tmp_path, monkeypatch):
+    for folder in ("client", "first"):
+        write(tmp_path, f"{folder}/matcher", "#!/bin/sh\n").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path / 'client'}{os.pathsep}{os.environ['PATH']}")
+    suite = '[solver.mine]\ncommand = ["matcher"]\n' + experiment(["mine"])
+    arguments = "run", write(tmp_path, "s.toml", suite), "--scheduler", cluster.address
+    message = cli(*arguments, status=2, cwd=tmp_path).stderr
+    assert "worker second" in message
+    assert "no program 'matcher'" in message
+
+    write(tmp_path, "second/matcher", "#!/bin/sh\n# rebuilt\n").chmod(0o755)
+    with pytest.raises(mmbench.InputError, match=r"worker second.*matcher.*on the client"):
+        run(tmp_path, suite, client=cluster.address)
+
+
+def test_a_lost_worker_costs_nothing_and_a_lost_scheduler_resumes(cluster, tmp_path):
+    log = write(tmp_path, "log", "")
+    body = f"print(os.getpid(), file=open({str(log)!r}, 'a'))\ntime.sleep(0.01)\nreturn best()"
+    write(tmp_path, "mine.py", plugin(body))
+    head = 'plugins = ["mine.py"]\n'
+
+    def run_and_kill(victim, samples, after):
+        with ThreadPoolExecutor(1) as pool:
+            suite = head + experiment(["mine"], samples=samples)
+            running = pool.submit(run, tmp_path, suite, client=cluster.address)
+            wait_until(lambda: len(log.read_text().split()) > after or running.done())
+            victim.kill()
+            return running.result(120)
+
+    survived = answers(run_and_kill(cluster.workers[0], 300, after=100).rows())
+    assert [row[3] for row in survived] == list(range(300))
+    wait_until(lambda: not any(map(is_alive, map(int, set(log.read_text().split())))), 20)
+
+    with pytest.raises(RuntimeError, match=r"lost the Dask scheduler.*resumes"):
+        run_and_kill(cluster.scheduler, 600, after=len(log.read_text().split()) + 30)
+    resumed = run(tmp_path, head + experiment(["mine"], samples=600), jobs=2)
+    assert 0 < resumed.computed <= 300
+    local = answers(run(tmp_path, experiment(samples=600), "local").rows())
+    assert [row[:5] + row[6:] for row in answers(resumed.rows())] == [r[:5] + r[6:] for r in local]
