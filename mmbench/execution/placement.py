@@ -41,7 +41,7 @@ class Placement(Protocol):
 
 
 class LocalPlacement:
-    batch_seconds = 0.25
+    batch_seconds = 0.5
 
     def __init__(self, stations: list[Station], threads: ThreadPoolExecutor) -> None:
         self._count = len(stations)

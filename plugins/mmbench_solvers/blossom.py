@@ -1,5 +1,7 @@
 """Our exact solver, and the default referee."""
 
+import math
+
 import numpy as np
 
 import mmbench
@@ -8,6 +10,8 @@ from mmbench_solvers.edmonds import maximise
 from mmbench_solvers.karp_sipser import karp_sipser
 
 MOST_STRANDED = 3
+DENSE_FROM = 0.6
+"""From a mean degree of this times ln n, augmenting paths are too short to need a careful start."""
 
 
 def blossom(graph: mmbench.Graph) -> mmbench.Matching:
@@ -15,11 +19,13 @@ def blossom(graph: mmbench.Graph) -> mmbench.Matching:
 
     Leaf removal settles all but the core. Karp-Sipser guesses match nearly all of that, and
     Edmonds' search finishes it. Without the hubs, every vertex outside the core stands alone,
-    so the hubs extend the core's Tutte-Berge set to the whole graph.
+    so the hubs extend the core's Tutte-Berge set to the whole graph. Where a greedy sweep is
+    start enough, the search begins from that instead.
     """
     indptr, indices = adjacency(graph)
     mate = np.full(graph.n, -1, np.int32)
-    if _sweep(indptr, indices, mate):
+    is_dense = 2 * graph.m >= DENSE_FROM * graph.n * math.log(graph.n + 1)
+    if _sweep(indptr, indices, mate, graph.n if is_dense else MOST_STRANDED):
         everywhere = np.ones(graph.n, np.bool_)
         return mmbench.Matching(mate, tutte_berge=maximise(indptr, indices, mate, everywhere))
     mate, hubs, in_core = karp_sipser(graph)
@@ -28,11 +34,11 @@ def blossom(graph: mmbench.Graph) -> mmbench.Matching:
 
 
 @mmbench.kernel
-def _sweep(indptr: Ids, indices: Ids, mate: Ints) -> bool:
-    """Match greedily from the last vertex down, and tell whether that left almost none out.
+def _sweep(indptr: Ids, indices: Ids, mate: Ints, most_stranded: int) -> bool:
+    """Match greedily from the last vertex down, unless that strands too many vertices.
 
     Grids, bands and other graphs that are numbered along their structure need no better start.
-    On the rest it soon strands a few vertices, and gives up having cost next to nothing.
+    On other sparse ones it soon strands a few vertices, and gives up having cost next to nothing.
     """
     stranded = 0
     for step in range(len(mate)):
@@ -48,7 +54,7 @@ def _sweep(indptr: Ids, indices: Ids, mate: Ints) -> bool:
                 break
         else:
             stranded += 1
-            if stranded > MOST_STRANDED:
+            if stranded > most_stranded:
                 return False
     return True
 

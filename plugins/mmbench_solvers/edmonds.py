@@ -13,6 +13,7 @@ import numpy as np
 
 import mmbench
 from mmbench_solvers.arrays import Ids, Ints, Mask, Vertex
+from mmbench_solvers.prefetching import prefetch
 
 # label[v] is 4 * tree + role. It means nothing once that tree is dissolved.
 EVEN, ODD, FINISHED = 0, 1, 2  # a finished vertex is even, and need not be scanned again
@@ -27,6 +28,8 @@ SOURCE = 1  # the even vertex that reached its mate, or one end of BRIDGE; NONE 
 BRIDGE = 2  # the other end of the edge whose blossom made it even, if one did
 VISIT = 3  # the last search for a common ancestor that passed here
 NONE = -1
+
+PREFETCH_FROM = 200_000  # below this many vertices the arrays stay in cache
 
 
 @mmbench.kernel
@@ -88,6 +91,8 @@ def _grow(
         blocked_count = 0
 
         while head != tail and open_trees > 1:
+            if n >= PREFETCH_FROM and head + 16 < (tail if head < tail else n):
+                _prefetch_scans(indptr, indices, mate, label, even, queue, head)
             v = queue[head]
             head = head + 1 if head < n else 0
             queued[v] = False
@@ -133,6 +138,21 @@ def _grow(
                     blocked[blocked_count] = v
                     blocked_count += 1
     return open_trees
+
+
+@mmbench.kernel
+def _prefetch_scans(
+    indptr: Ids, indices: Ids, mate: Ints, label: Ints, even: Ints, queue: Ids, head: int
+) -> None:
+    """Start loading what the next vertices will need, each link well before the one after it."""
+    far, middle, near = queue[head + 16], queue[head + 10], queue[head + 4]
+    prefetch(indptr, far)
+    prefetch(label, far)
+    prefetch(even, 4 * far)
+    prefetch(indices, indptr[middle])
+    for i in range(indptr[near], min(indptr[near + 1], indptr[near] + 8)):
+        prefetch(label, indices[i])
+        prefetch(mate, indices[i])
 
 
 @mmbench.kernel

@@ -1,4 +1,4 @@
-"""`mmbench compare`, on stores whose times are set by hand so that no verdict hangs on the clock."""
+"""`mmbench compare`, on stores whose times are altered, so no verdict hangs on the clock."""
 
 import shutil
 import sqlite3

@@ -1,6 +1,5 @@
 """What running, storing and reporting cost, beside the work itself."""
 
-import os
 import sqlite3
 import subprocess
 import sys
@@ -23,14 +22,19 @@ MMBENCH = Path(sys.executable).with_name("mmbench")
 FOLDERS = count()
 
 
+# A child starts with its parent's peak memory, so the measuring is left to a small process.
+METER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024)
+"""
+
+
 def measure(*command):
     """Give a command's seconds, and the peak bytes of its largest process."""
-    start = perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = status
-    assert status == 0
-    return perf_counter() - start, usage.ru_maxrss * 1024
+    seconds, peak = subprocess.check_output([sys.executable, "-c", METER, *command]).split()
+    return float(seconds), int(peak)
 
 
 @pytest.fixture

@@ -68,6 +68,7 @@ def test_blossom_against_lemon(lemon):
     ("name", "parameters"),
     [
         ("erdos-renyi", {"n": 250_001, "c": 2}),
+        ("erdos-renyi", {"n": 200_000, "c": 9}),
         ("erdos-renyi", {"n": 60_000, "c": 3}),
         ("geometric", {"n": 60_001, "c": 6}),
         ("lattice", {"n": 60_000, "dilution": 0.1}),
