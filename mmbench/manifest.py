@@ -13,7 +13,8 @@ from mmbench.suite.schema import Claim
 
 OPTIMUM_QUANTITY = "matching_fraction"
 """The proved optimum per vertex, which every experiment measures."""
-SOLVER_QUANTITIES = (OPTIMUM_QUANTITY, "optimal")
+SHARE_OPTIMAL = "optimal"
+SOLVER_QUANTITIES = (OPTIMUM_QUANTITY, SHARE_OPTIMAL)
 
 
 class Entry(BaseModel):

@@ -106,21 +106,25 @@ class Store:
             raise InputError("the store holds no run yet")
         return Manifest.model_validate_json(row[0])
 
+    def pages(self, cell: str, samples: int) -> list[range]:
+        """Divide a cell's samples into pages, as far as the last that has a graph."""
+        return self._spans("graphs", "cell = ?", [cell], range(samples))
+
     def graphs(self, cell: str, samples: range) -> Iterator[GraphRecord]:
-        return map(GraphRecord._make, self._pages("graphs", "cell = ?", [cell], samples))
+        return map(GraphRecord._make, self._select("graphs", "cell = ?", [cell], samples))
 
     def solves(self, cell: str, task: str, samples: range) -> Iterator[SolveRecord]:
-        for row in self._pages("solves", "cell = ? AND task = ?", [cell, task], samples):
+        for row in self._select("solves", "cell = ? AND task = ?", [cell, task], samples):
             yield SolveRecord(cell, task, row[2], _STATUS[row[3]], *row[4:])
 
     def observations(self, cell: str, task: str, samples: range) -> Iterator[ObservationRecord]:
-        for row in self._pages("observations", "cell = ? AND task = ?", [cell, task], samples):
+        for row in self._select("observations", "cell = ? AND task = ?", [cell, task], samples):
             yield ObservationRecord(cell, task, row[2], json.loads(row[3]), _failure(*row[4:]))
 
     def done(self, cell: str, task: str, kind: str, samples: range) -> set[int]:
         """Give the samples for which a solver or an observable has a row."""
         table = "solves" if kind == "solver" else "observations"
-        rows = self._pages(table, "cell = ? AND task = ?", [cell, task], samples, "sample")
+        rows = self._select(table, "cell = ? AND task = ?", [cell, task], samples, "sample")
         return {sample for (sample,) in rows}
 
     def count_timeouts(self, cell: str, task: str) -> int:
@@ -149,17 +153,20 @@ class Store:
         row = self._db.execute(query, [task]).fetchone()
         return _COUNTEREXAMPLE.validate_json(row[0]) if row else None
 
-    def _pages(
+    def _select(
         self, table: str, condition: str, keys: list[str], samples: range, columns: str = "*"
     ) -> Iterator[Any]:
         query = (
             f"SELECT {columns} FROM {table} WHERE {condition}"
             " AND sample >= ? AND sample < ? ORDER BY sample"
         )
+        for page in self._spans(table, condition, keys, samples):
+            yield from self._db.execute(query, [*keys, page.start, page.stop]).fetchall()
+
+    def _spans(self, table: str, condition: str, keys: list[str], samples: range) -> list[range]:
         last = f"SELECT max(sample) FROM {table} WHERE {condition}"
         stop = min(samples.stop, (self._db.execute(last, keys).fetchone()[0] or 0) + 1)
-        for start in range(samples.start, stop, PAGE):
-            yield from self._db.execute(query, [*keys, start, min(start + PAGE, stop)]).fetchall()
+        return [range(start, min(start + PAGE, stop)) for start in range(samples.start, stop, PAGE)]
 
 
 def _row(record: Record) -> tuple[str, tuple[Any, ...]]:

@@ -7,14 +7,9 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from mmbench.analysis.cells import CellSummary, Series
 from mmbench.analysis.estimates import MIN_SAMPLES, Comparison, Estimate, Verdict, compare
-from mmbench.analysis.experiments import (
-    CellSummary,
-    ExperimentSummary,
-    Series,
-    grouped,
-    measured_on_graphs,
-)
+from mmbench.analysis.experiments import ExperimentSummary, grouped, measured_on_graphs
 from mmbench.analysis.fits import Transition, fit_exponent, fit_transition
 from mmbench.suite.references import split_term
 from mmbench.suite.schema import Check, Claim

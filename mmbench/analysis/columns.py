@@ -1,4 +1,4 @@
-"""One cell's stored rows as arrays, lined up by sample."""
+"""A page of one cell's stored rows as arrays, lined up by sample."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -26,12 +26,12 @@ class GraphColumns:
     optimum: Floats
 
     @classmethod
-    def read(cls, store: Store, cell: CellEntry) -> "GraphColumns":
+    def read(cls, store: Store, cell: CellEntry, page: range) -> "GraphColumns":
         rows = (
             (graph.sample, 1, graph.n, graph.m, graph.optimum)
-            for graph in store.graphs(cell.key, range(cell.samples))
+            for graph in store.graphs(cell.key, page)
         )
-        stored, n, m, optimum = _by_sample(rows, 4)
+        stored, n, m, optimum = _by_sample(rows, 4, page)
         return cls(stored == 1, n, m, optimum)
 
 
@@ -46,11 +46,18 @@ class SolveColumns:
     cpu_seconds: Floats
     prepare_seconds: Floats
     reported_seconds: Floats
-    skip_after_timeouts: int | None
+    gave_up: bool
+    """It had too many time-outs in this cell, so its skipped rows count against it."""
 
     @classmethod
     def read(
-        cls, store: Store, cell: CellEntry, solver: SolverEntry, length: int, hosts: dict[str, int]
+        cls,
+        store: Store,
+        cell: CellEntry,
+        solver: SolverEntry,
+        page: range,
+        hosts: dict[str, int],
+        gave_up: bool,
     ) -> "SolveColumns":
         """`hosts` numbers each host name, and gains any that are new."""
         code = {status: position for position, status in enumerate(STATUSES)}
@@ -66,11 +73,10 @@ class SolveColumns:
                 row.prepare_seconds,
                 row.reported_seconds,
             )
-            for row in store.solves(cell.key, solver.key, range(length))
+            for row in store.solves(cell.key, solver.key, page)
         )
-        status, size, promised, host, seconds, cpu, prepare, reported = _by_sample(rows, 8, length)
-        skip = solver.skip_after_timeouts
-        return cls(status, size, promised == 1, host, seconds, cpu, prepare, reported, skip)
+        status, size, promised, host, seconds, cpu, prepare, reported = _by_sample(rows, 8, page)
+        return cls(status, size, promised == 1, host, seconds, cpu, prepare, reported, gave_up)
 
     def having(self, *statuses: Status) -> Mask:
         return np.isin(self.status, [STATUSES.index(status) for status in statuses])
@@ -78,9 +84,7 @@ class SolveColumns:
     @property
     def counted(self) -> Mask:
         """Rows that count for or against the solver: all but graphs that it was never set."""
-        timeouts = np.count_nonzero(self.having(Status.TIMEOUT))
-        gave_up = timeouts >= (self.skip_after_timeouts or np.inf)
-        counted: Mask = ~np.isnan(self.status) & (gave_up | ~self.having(Status.SKIPPED))
+        counted: Mask = ~np.isnan(self.status) & (self.gave_up | ~self.having(Status.SKIPPED))
         return counted
 
     @property
@@ -93,14 +97,9 @@ class SolveColumns:
         return np.where(failed, np.inf, seconds)
 
 
-def _by_sample(
-    rows: Iterable[tuple[float | None, ...]], width: int, length: int | None = None
-) -> list[Floats]:
+def _by_sample(rows: Iterable[tuple[float | None, ...]], width: int, page: range) -> list[Floats]:
     """Spread rows that begin with their sample number into columns."""
     table = np.fromiter(rows, np.dtype((np.float64, width + 1)))
-    samples = table[:, 0].astype(np.intp)
-    if length is None:
-        length = int(samples[-1]) + 1 if len(samples) else 0
-    columns = np.full((width, length), np.nan)
-    columns[:, samples] = table[:, 1:].T
+    columns = np.full((width, len(page)), np.nan)
+    columns[:, table[:, 0].astype(np.intp) - page.start] = table[:, 1:].T
     return list(columns)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,14 +34,6 @@ class Estimate:
     allowance: float = 0.0
     censored: bool = False
     """Some samples failed to give a value, so those that did may not be typical."""
-
-    @classmethod
-    def of(cls, values: NDArray[Any], censored: bool = False) -> "Estimate":
-        """Summarise measurements: truth values as a proportion, numbers as a mean."""
-        count, mean = len(values), float(values.mean())
-        error = float(values.std(ddof=1)) / math.sqrt(count) if count > 1 else 0.0
-        kind: Literal["mean", "proportion"] = "proportion" if values.dtype == bool else "mean"
-        return cls(mean, error, kind, count, censored=censored)
 
     @classmethod
     def predicted(cls, prediction: Prediction) -> "Estimate":
@@ -117,27 +109,3 @@ def _verdict(relation: str, low: float, high: float, tolerance: float, allowance
         return Verdict.FAILS if high <= tolerance - allowance else Verdict.UNDECIDED
     holds = high >= -slack and (relation != "equals" or low <= slack)
     return Verdict.HOLDS if holds else Verdict.FAILS
-
-
-@dataclass(frozen=True)
-class Median:
-    """A median with a distribution-free interval. Infinite values stand for failures."""
-
-    value: float
-    low: float | None
-    high: float | None
-    count: int
-
-    @classmethod
-    def of(cls, values: Floats, alpha: float = 0.05) -> "Median | None":
-        """NaN marks a value that does not exist. Too few values give no interval."""
-        ordered = np.sort(values[~np.isnan(values)])
-        count = len(ordered)
-        if not count:
-            return None
-        middle = float(ordered[(count - 1) // 2] + ordered[count // 2]) / 2
-        # The most values that may lie below the true median with a chance of at most alpha / 2.
-        below = np.count_nonzero(special.bdtr(np.arange(count // 2), count, 0.5) <= alpha / 2)
-        if not below:
-            return cls(middle, None, None, count)
-        return cls(middle, float(ordered[below - 1]), float(ordered[count - below]), count)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmbench.analysis.estimates import Median
+from mmbench.analysis.accumulators import Distribution, Median
 from mmbench.errors import InputError
 from mmbench.manifest import CellEntry, ExperimentEntry, Machine, SolverEntry
 from mmbench.records import ANSWERED, SolveRecord, Status
@@ -95,7 +95,7 @@ def compare_runs(old: Store, new: Store, threshold: float) -> Difference:
     paces = [
         Pace(name, params, solver, median, slower=(median.low or 0) > threshold)
         for name, params, solver, ratios in groups
-        if (median := Median.of(np.array(ratios), FALSE_ALARM_RATE / len(groups)))
+        if (median := Distribution().add(np.array(ratios)).median(FALSE_ALARM_RATE / len(groups)))
     ]
     first, second = old.manifest(), new.manifest()
     machines, jobs = (first.machine, second.machine), (first.jobs, second.jobs)

@@ -1,14 +1,15 @@
 """How solvers fared: agreement with the optimum and with each other, and time."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
+from mmbench.analysis.accumulators import Distribution, Median
 from mmbench.analysis.columns import GraphColumns, SolveColumns
-from mmbench.analysis.estimates import Floats, Median
+from mmbench.analysis.estimates import Floats
 from mmbench.records import ANSWERED, FAULTS, Status
 
 PROFILE_FACTORS = np.geomspace(1, 1e6, 241)
@@ -23,7 +24,7 @@ class Clock(NamedTuple):
 
 @dataclass(frozen=True)
 class Tally:
-    statuses: Counter[Status]
+    statuses: Counter[Status] = field(default_factory=Counter)
     counted: int = 0
     """The graphs that count for or against it, which leaves out those that it declined."""
     broken_promises: int = 0
@@ -60,21 +61,51 @@ class Timing:
     prepare_seconds: Median | None = None
 
 
+class Times:
+    """Gathers the times of one cell, or of a whole experiment."""
+
+    def __init__(self, baseline: str) -> None:
+        self._baseline = baseline
+        self._reporting: set[str] = set()
+        self._series: defaultdict[Clock, defaultdict[str, Distribution]] = defaultdict(
+            lambda: defaultdict(Distribution)
+        )
+
+    def add(self, solves: dict[str, SolveColumns]) -> None:
+        for label, columns in solves.items():
+            own = self._series[Clock(label)]
+            own["cpu_seconds"].add(columns.cpu_seconds)
+            own["prepare_seconds"].add(columns.prepare_seconds)
+            for reported, times in ((False, columns.seconds), (True, columns.reported_seconds)):
+                series, seconds = self._series[Clock(label, reported)], columns.charged(times)
+                series["seconds"].add(seconds)
+                series["ratio"].add(_ratios(seconds, columns, solves[self._baseline]))
+            if not np.isnan(columns.reported_seconds).all():
+                self._reporting.add(label)
+
+    def timings(self) -> dict[Clock, Timing]:
+        others = "ratio", "cpu_seconds", "prepare_seconds"
+        return {
+            clock: Timing(median, *(series[name].median() for name in others))
+            for clock, series in self._series.items()
+            if not clock.self_reported or clock.solver in self._reporting
+            if (median := series["seconds"].median())
+        }
+
+
 class HeadToHead:
-    """Gathers an experiment's cells one at a time, keeping only what its totals need."""
+    """Gathers an experiment's rows a page at a time, keeping only what its totals need."""
 
     def __init__(self, baseline: str) -> None:
         self.baseline = baseline
         self.same_size: Counter[tuple[str, str]] = Counter()
         self.both_counted: Counter[tuple[str, str]] = Counter()
         self.split_across_hosts = 0
+        self.times = Times(baseline)
         self._within: defaultdict[str, Floats] = defaultdict(lambda: np.zeros_like(PROFILE_FACTORS))
         self._graphs = 0
-        self._seconds: defaultdict[Clock, list[Floats]] = defaultdict(list)
-        self._ratios: defaultdict[Clock, list[Floats]] = defaultdict(list)
 
-    def add(self, solves: dict[str, SolveColumns]) -> dict[Clock, Timing]:
-        """Take in one cell, and return its timings."""
+    def add(self, solves: dict[str, SolveColumns]) -> None:
         counted = {label: columns.counted for label, columns in solves.items()}
         answered = {label: columns.having(*ANSWERED) for label, columns in solves.items()}
         for a, b in permutations(solves, 2):
@@ -82,22 +113,7 @@ class HeadToHead:
             self.same_size[a, b] += int(same.sum())
             self.both_counted[a, b] += int((counted[a] & counted[b]).sum())
         self._add_to_profile(solves)
-
-        timings = {}
-        for label, columns in solves.items():
-            clocks = {Clock(label): columns.seconds}
-            if not np.isnan(columns.reported_seconds).all():
-                clocks[Clock(label, self_reported=True)] = columns.reported_seconds
-            for clock, times in clocks.items():
-                seconds = columns.charged(times)
-                ratios = _ratios(seconds, columns, solves[self.baseline])
-                self._seconds[clock].append(seconds)
-                self._ratios[clock].append(ratios)
-                if median := Median.of(seconds):
-                    extras = columns.cpu_seconds, columns.prepare_seconds
-                    others = () if clock.self_reported else map(Median.of, extras)
-                    timings[clock] = Timing(median, Median.of(ratios), *others)
-        return timings
+        self.times.add(solves)
 
     def _add_to_profile(self, solves: dict[str, SolveColumns]) -> None:
         if not solves:
@@ -123,13 +139,6 @@ class HeadToHead:
     def profiles(self) -> dict[str, Floats]:
         """Dolan and Moré's curves: the share of graphs solved within each factor of the best."""
         return {label: n / self._graphs for label, n in self._within.items() if self._graphs}
-
-    def overall(self) -> dict[Clock, Timing]:
-        return {
-            clock: Timing(median, Median.of(np.concatenate(self._ratios[clock])))
-            for clock, parts in self._seconds.items()
-            if (median := Median.of(np.concatenate(parts)))
-        }
 
 
 def _ratios(seconds: Floats, solves: SolveColumns, baseline: SolveColumns) -> Floats:

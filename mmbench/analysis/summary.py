@@ -1,10 +1,9 @@
 """Everything that a report says about a run, as data."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 from mmbench.analysis.claims import ClaimOutcome, judge_claim
-from mmbench.analysis.experiments import ExperimentReader, ExperimentSummary
+from mmbench.analysis.experiments import ExperimentSummary, summarise_experiment
 from mmbench.analysis.solvers import Tally
 from mmbench.manifest import Manifest
 from mmbench.records import FAULTS, Counterexample, Status
@@ -25,7 +24,7 @@ class Summary:
         totals: dict[str, Tally] = {}
         for experiment in self.experiments:
             for label, tally in experiment.tallies.items():
-                totals[label] = totals.get(label, Tally(Counter())) + tally
+                totals[label] = totals.get(label, Tally()) + tally
         return totals
 
     @property
@@ -46,7 +45,7 @@ def summarise(store: Store) -> Summary:
     manifest = store.manifest()
     hosts: dict[str, int] = {}
     experiments = {
-        entry.name: ExperimentReader(store, entry, manifest.referee, hosts).summarise()
+        entry.name: summarise_experiment(store, entry, manifest.referee, hosts)
         for entry in manifest.experiments
     }
     counterexamples = {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from mmbench.execution.jobs import Call
 from mmbench.execution.station import Station
 from mmbench.keys import derived_seed, graph_seed
-from mmbench.manifest import ExperimentEntry, SolverEntry
+from mmbench.manifest import SHARE_OPTIMAL, ExperimentEntry, SolverEntry
 from mmbench.plan import Plan
 from mmbench.records import Failure, Status
 from mmbench.store import Store
@@ -37,7 +37,7 @@ def _first_misses(
     plan: Plan, store: Store, experiment: ExperimentEntry, solver: SolverEntry
 ) -> Iterator[Miss]:
     claimed = any(
-        split_term(term) == (solver.label, "optimal")
+        split_term(term) == (solver.label, SHARE_OPTIMAL)
         for claim in plan.manifest.claims
         for check in claim.check
         if check.experiment == experiment.name

@@ -9,7 +9,7 @@ import importlib
 import os
 import shutil
 import signal
-import sys
+import socket
 import tempfile
 import time
 import traceback
@@ -215,7 +215,10 @@ def main(descriptor: int) -> None:
     importlib.import_module("mmbench.execution.inquiries")
     gc.freeze()
     supervisor = Supervisor(Connection(descriptor))
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    # Asked to end, it hangs up on itself. An exception would be lost if it arose in a fork hook.
+    line = socket.socket(fileno=os.dup(descriptor))
+    os.register_at_fork(after_in_child=line.close)
+    signal.signal(signal.SIGTERM, lambda *_: line.shutdown(socket.SHUT_RDWR))
     try:
         with suppress(EOFError, ConnectionError, SystemExit):
             supervisor.serve()

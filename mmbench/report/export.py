@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TextIO
 from mmbench.keys import graph_seed
 from mmbench.manifest import CellEntry, ExperimentEntry, Manifest, SolverEntry
 from mmbench.records import GraphRecord, SolveRecord, Status
-from mmbench.store import PAGE, Store
+from mmbench.store import Store
 from mmbench.text import assignments, shell_command, spreadsheet_cell
 
 _LEADING = ("experiment", "generator")
@@ -69,8 +69,7 @@ def export_rows(store: Store, manifest: Manifest) -> Iterator[dict[str, Any]]:
 def _joined(
     store: Store, cell: CellEntry, solvers: Iterable[SolverEntry]
 ) -> Iterator[tuple[GraphRecord, SolverEntry, SolveRecord]]:
-    for start in range(0, cell.samples, PAGE):
-        page = range(start, min(start + PAGE, cell.samples))
+    for page in store.pages(cell.key, cell.samples):
         found = [
             (solver, {row.sample: row for row in store.solves(cell.key, solver.key, page)})
             for solver in solvers

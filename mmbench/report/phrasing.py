@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from mmbench.analysis.estimates import Estimate, Median, Verdict
+from mmbench.analysis.accumulators import Median
+from mmbench.analysis.estimates import Estimate, Verdict
 from mmbench.analysis.solvers import Clock
 from mmbench.manifest import ExperimentEntry
 from mmbench.report.document import Tone, Value

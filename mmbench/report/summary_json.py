@@ -5,9 +5,10 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from mmbench.analysis.cells import CellSummary
 from mmbench.analysis.claims import ClaimOutcome
 from mmbench.analysis.estimates import Estimate
-from mmbench.analysis.experiments import CellSummary, ExperimentSummary
+from mmbench.analysis.experiments import ExperimentSummary
 from mmbench.analysis.solvers import Clock, Tally, Timing
 from mmbench.analysis.summary import Summary
 from mmbench.report.findings import findings

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from mmbench.analysis.cells import Series
 from mmbench.analysis.estimates import FALSE_ALARM_RATE, MIN_SAMPLES, Comparison
-from mmbench.analysis.experiments import ExperimentSummary, Series, measured_on_graphs
+from mmbench.analysis.experiments import ExperimentSummary, measured_on_graphs
 from mmbench.analysis.summary import Summary
 from mmbench.manifest import OPTIMUM_QUANTITY
 from mmbench.records import Status

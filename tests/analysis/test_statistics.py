@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from mmbench.analysis.estimates import Estimate, Median, compare
+from mmbench.analysis.accumulators import Distribution, Median, Moments
+from mmbench.analysis.estimates import Estimate, compare
 from mmbench.analysis.fits import fit_exponent, fit_transition
 
 
@@ -11,7 +12,7 @@ def mean(value, error, samples=1000):
 
 
 def proportion(successes, samples):
-    return Estimate.of(np.arange(samples) < successes)
+    return Moments().add(np.arange(samples) < successes).estimate()
 
 
 @pytest.mark.parametrize(("successes", "samples"), [(0, 10), (3, 10), (10, 10), (991, 1000)])
@@ -23,19 +24,33 @@ def test_proportions_get_wilson_intervals(successes, samples):
 def test_means_get_student_intervals():
     values = np.random.default_rng(1).normal(size=12)
     expected = stats.ttest_1samp(values, 0).confidence_interval()
-    assert Estimate.of(values).interval() == pytest.approx(tuple(expected))
+    in_pages = Moments().add(values[:1]).add(values[:0]).add(values[1:5]).add(values[5:])
+    assert in_pages.estimate().interval() == pytest.approx(tuple(expected))
 
 
 @pytest.mark.parametrize("count", [6, 7, 20, 101])
 def test_medians_get_order_statistic_intervals(count):
     values = np.random.default_rng(count).exponential(size=count)
-    median = Median.of(values)
+    median = Distribution().add(values[:4]).add(values[4:]).median()
     assert median.value == np.median(values)
     assert (median.low, median.high) == tuple(stats.quantile_test(values).confidence_interval())
 
 
+def test_the_median_of_very_many_values_is_right_to_four_digits():
+    values = np.random.default_rng(1).lognormal(-9, 2, size=300_001)
+    values[::7], values[::11] = np.inf, 0
+    distribution = Distribution()
+    for page in np.array_split(values, 16):
+        distribution.add(page)
+    median, interval = distribution.median(), stats.quantile_test(values).confidence_interval()
+    expected = (np.median(values), *interval)
+    assert (median.value, median.low, median.high) == pytest.approx(expected, rel=2**-14, abs=0)
+    assert median.count == len(values)
+
+
 def test_failures_raise_a_median_and_few_values_give_no_interval():
-    assert Median.of(np.array([1, np.inf, np.inf, np.nan])) == Median(np.inf, None, None, 3)
+    values = np.array([1, np.inf, np.inf, np.nan])
+    assert Distribution().add(values).median() == Median(np.inf, None, None, 3)
 
 
 @pytest.mark.parametrize(

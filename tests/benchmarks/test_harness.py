@@ -85,17 +85,16 @@ def test_two_workers(after_start_up, ratio, full_size, benchmark):
 def test_a_million_rows(run, ratio, full_size, benchmark):
     rows = 10**5 if full_size else 10
     _, memory, folder = run(20, rows, 2, "--no-report")
+    larger = folder
     with closing(sqlite3.connect(folder / "results.db")) as db:
         assert db.execute("SELECT count(*) FROM solves").fetchone() == (rows,)
     if full_size:
         _, more_memory, larger = run(20, 10 * rows, 2, "--no-report")
         ratio("peak memory with 10^6 samples over 10^5", more_memory / memory)
-        seconds = benchmark.pedantic(
-            lambda: [measure(MMBENCH, "report", f)[0] for f in (folder, larger)]
-        )
-        ratio(
-            f"reporting 10^6 rows ({seconds[1]:.1f} s) over 10^5", seconds[1] / seconds[0], most=10
-        )
+    few, many = benchmark.pedantic(
+        lambda: [measure(MMBENCH, "report", each)[0] for each in (folder, larger)]
+    )
+    ratio(f"reporting 10^6 rows ({many:.1f} s) over 10^5", many / few, most=10)
 
 
 def test_ten_million_vertices(run, ratio, full_size, benchmark):

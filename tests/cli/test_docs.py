@@ -36,7 +36,9 @@ def test_examples(page, tmp_path):
         if kind == "file":
             write(tmp_path, subject, expected)
             continue
-        done = subprocess.run(subject, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        done = subprocess.run(
+            subject, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
         assert done.returncode == expected, f"{subject}\n{done.stdout}\n{done.stderr}"
 
 

@@ -10,16 +10,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mmbench.analysis.cells import GRAPH, CellSummary, Series
 from mmbench.analysis.estimates import Estimate, Verdict
-from mmbench.analysis.experiments import (
-    GRAPH,
-    Agreement,
-    CellSummary,
-    ExperimentSummary,
-    Series,
-    grouped,
-    measured_on_graphs,
-)
+from mmbench.analysis.experiments import Agreement, ExperimentSummary, grouped, measured_on_graphs
 from mmbench.analysis.summary import Summary
 from mmbench.manifest import OPTIMUM_QUANTITY
 from mmbench.report import phrasing

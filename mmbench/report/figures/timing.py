@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from mmbench.analysis.experiments import CellSummary, ExperimentSummary, grouped
+from mmbench.analysis.cells import CellSummary
+from mmbench.analysis.experiments import ExperimentSummary, grouped
 from mmbench.analysis.solvers import PROFILE_FACTORS, Clock
 from mmbench.report import phrasing
 from mmbench.report.document import Plot

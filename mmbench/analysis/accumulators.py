@@ -1,0 +1,109 @@
+"""Means and medians of values that arrive a page at a time, in bounded memory."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from mmbench.analysis.estimates import Estimate, Floats
+
+EXACT_UP_TO = 50_000
+KEPT_BITS = 14
+"""A median of more values than EXACT_UP_TO rounds them, by at most 1 part in 16,384."""
+
+
+class Moments:
+    """Summarises truth values as a proportion, and numbers as a mean."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._sum = 0.0
+        self._squared_deviations = 0.0
+        self._all_truth_values = True
+
+    @property
+    def mean(self) -> float | None:
+        return self._sum / self.count if self.count else None
+
+    def add(self, values: NDArray[Any]) -> "Moments":
+        if added := len(values):
+            # Deviations from each page's own mean keep the precision that raw squares would lose.
+            shift = float(values.mean()) - (self.mean or 0.0)
+            between = shift**2 * self.count * added / (self.count + added)
+            self._squared_deviations += float(values.var()) * added + between
+            self._sum += float(values.sum())
+            self.count += added
+            self._all_truth_values &= values.dtype == bool
+        return self
+
+    def estimate(self, censored: bool = False) -> Estimate:
+        count = self.count
+        error = math.sqrt(self._squared_deviations / (count * (count - 1))) if count > 1 else 0.0
+        if self._all_truth_values:
+            return Estimate(self._sum / count, error, "proportion", count, censored=censored)
+        return Estimate(self._sum / count, error, "mean", count, censored=censored)
+
+
+@dataclass(frozen=True)
+class Median:
+    """A median with a distribution-free interval. Infinite values stand for failures."""
+
+    value: float
+    low: float | None
+    high: float | None
+    count: int
+
+
+class Distribution:
+    """Keeps each value until there are many, and from then on a fine histogram."""
+
+    def __init__(self) -> None:
+        self._recent: list[Floats] = []
+        self._recent_count = 0
+        self._levels: Floats = np.empty(0)
+        self._counts: Floats = np.empty(0)
+
+    def add(self, values: Floats) -> "Distribution":
+        """NaN marks a value that does not exist."""
+        self._recent.append(values[~np.isnan(values)])
+        self._recent_count += len(self._recent[-1])
+        if self._recent_count > EXACT_UP_TO:
+            self._recent = [_rounded(part) for part in self._recent]
+            self._levels, self._counts = self._histogram()
+            self._recent, self._recent_count = [], 0
+        return self
+
+    def _histogram(self) -> tuple[Floats, Floats]:
+        values = np.concatenate([self._levels, *self._recent])
+        weights = np.concatenate([self._counts, np.ones(self._recent_count)])
+        levels, positions = np.unique(values, return_inverse=True)
+        return levels, np.bincount(positions, weights).astype(np.float64)
+
+    def median(self, alpha: float = 0.05) -> Median | None:
+        """Too few values give no interval."""
+        levels, counts = self._histogram()
+        count, running = int(counts.sum()), counts.cumsum()
+        if not count:
+            return None
+
+        def ranked(rank: int) -> float:
+            return float(levels[np.searchsorted(running, rank, side="right")])
+
+        middle = (ranked((count - 1) // 2) + ranked(count // 2)) / 2
+        # The most values that may lie below the true median with a chance of at most alpha / 2.
+        below = bisect_right(
+            range(count // 2), alpha / 2, key=lambda k: special.bdtr(k, count, 0.5)
+        )
+        if not below:
+            return Median(middle, None, None, count)
+        return Median(middle, ranked(below - 1), ranked(count - below), count)
+
+
+def _rounded(values: Floats) -> Floats:
+    mantissas, exponents = np.frexp(values)
+    rounded: Floats = np.ldexp(np.round(np.ldexp(mantissas, KEPT_BITS)), exponents - KEPT_BITS)
+    return rounded

@@ -1,0 +1,177 @@
+"""Summarise one cell, a page of samples at a time, so that memory does not grow with them."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mmbench.analysis.accumulators import Moments
+from mmbench.analysis.columns import GraphColumns, SolveColumns
+from mmbench.analysis.estimates import Estimate
+from mmbench.analysis.solvers import Clock, HeadToHead, Tally, Times, Timing
+from mmbench.manifest import (
+    OPTIMUM_QUANTITY,
+    SHARE_OPTIMAL,
+    CellEntry,
+    ExperimentEntry,
+    SolverEntry,
+)
+from mmbench.records import ANSWERED, Failure, Status
+from mmbench.store import Store
+
+GRAPH = ""
+"""The source of the proved optimum, which belongs to no solver."""
+
+
+class Series(NamedTuple):
+    source: str
+    quantity: str
+
+
+@dataclass(frozen=True)
+class CellSummary:
+    entry: CellEntry
+    graphs: int
+    mean_n: float | None
+    mean_m: float | None
+    measured: dict[Series, Estimate]
+    predicted: dict[Series, Estimate]
+    tallies: dict[str, Tally]
+    timings: dict[Clock, Timing]
+    missing_rows: int
+
+    @property
+    def params(self) -> dict[str, Any]:
+        return self.entry.params
+
+
+@dataclass
+class Incident:
+    """The rows on which one component ended in one way, with the first as an example."""
+
+    kind: str
+    label: str
+    failure: Failure
+    cell: CellEntry
+    sample: int | None
+    count: int = 0
+
+
+Incidents = dict[tuple[str, str, Status], Incident]
+
+
+class CellReader:
+    def __init__(
+        self, store: Store, entry: ExperimentEntry, cell: CellEntry, incidents: Incidents
+    ) -> None:
+        self._store, self._entry, self._cell, self._incidents = store, entry, cell, incidents
+        self._n, self._m = Moments(), Moments()
+        self._measured: defaultdict[Series, Moments] = defaultdict(Moments)
+        self._censored: set[str] = set()
+        """The sources that failed to give a value for some graph."""
+        self._tallies = {solver.label: Tally() for solver in entry.solvers}
+        self._rows = 0
+
+    def summarise(self, race: HeadToHead, hosts: dict[str, int]) -> CellSummary:
+        """Read the cell, and add its solves to `race`."""
+        store, entry, cell = self._store, self._entry, self._cell
+        times = Times(race.baseline)
+        gave_up = {solver.label: self._gave_up(solver) for solver in entry.solvers}
+        for page in store.pages(cell.key, cell.samples):
+            graphs = GraphColumns.read(store, cell, page)
+            self._add_graphs(page, graphs)
+            solves = {}
+            for solver in entry.solvers:
+                columns = SolveColumns.read(store, cell, solver, page, hosts, gave_up[solver.label])
+                self._add_solves(page, graphs, solver, columns)
+                solves[solver.label] = columns
+            times.add(solves)
+            race.add(solves)
+            self._add_observations(page)
+        predicted = self._predictions()
+
+        per_sample = 1 + len(entry.solvers) + len(entry.observables)
+        return CellSummary(
+            entry=cell,
+            graphs=self._measured[Series(GRAPH, OPTIMUM_QUANTITY)].count,
+            mean_n=self._n.mean,
+            mean_m=self._m.mean,
+            measured={
+                # A failed solve is simply not optimal, so that share is never censored.
+                series: moments.estimate(
+                    series.source in self._censored and series.quantity != SHARE_OPTIMAL
+                )
+                for series, moments in self._measured.items()
+                if moments.count
+            },
+            predicted=predicted,
+            tallies=self._tallies,
+            timings=times.timings(),
+            missing_rows=per_sample * cell.samples + len(cell.predictions) - self._rows,
+        )
+
+    def _gave_up(self, solver: SolverEntry) -> bool:
+        limit = solver.skip_after_timeouts
+        return bool(limit and self._store.count_timeouts(self._cell.key, solver.key) >= limit)
+
+    def _add_graphs(self, page: range, graphs: GraphColumns) -> None:
+        made, proved = ~np.isnan(graphs.n), ~np.isnan(graphs.optimum)
+        self._rows += int(graphs.stored.sum())
+        self._n.add(graphs.n[made])
+        self._m.add(graphs.m[made])
+        fractions = (graphs.optimum / np.maximum(graphs.n, 1))[proved]
+        self._measured[Series(GRAPH, OPTIMUM_QUANTITY)].add(fractions)
+        if len(failed := np.flatnonzero(graphs.stored & ~proved)):
+            self._censored.add(GRAPH)
+            [graph] = self._store.graphs(self._cell.key, page[failed[0] :][:1])
+            failure = Failure(Status.ERROR, graph.message or "")
+            self._note("graph", self._entry.generator, failure, graph.sample, len(failed))
+
+    def _add_solves(
+        self, page: range, graphs: GraphColumns, solver: SolverEntry, columns: SolveColumns
+    ) -> None:
+        label, tally = solver.label, Tally.of(graphs, columns)
+        self._tallies[label] += tally
+        self._rows += tally.statuses.total()
+        answered, counted = columns.having(*ANSWERED), columns.counted
+        fractions = (columns.size / np.maximum(graphs.n, 1))[answered]
+        self._measured[Series(label, OPTIMUM_QUANTITY)].add(fractions)
+        self._measured[Series(label, SHARE_OPTIMAL)].add(columns.having(Status.OPTIMAL)[counted])
+        if (counted & ~answered).any():
+            self._censored.add(label)
+        for status in (status for status in tally.statuses if status not in ANSWERED):
+            first = int(columns.having(status).argmax())
+            [row] = self._store.solves(self._cell.key, solver.key, page[first:][:1])
+            failure = Failure(status, row.message or "")
+            self._note("solver", label, failure, row.sample, tally.statuses[status])
+
+    def _add_observations(self, page: range) -> None:
+        for observable in self._entry.observables:
+            values: defaultdict[str, list[float | bool]] = defaultdict(list)
+            for row in self._store.observations(self._cell.key, observable.key, page):
+                self._rows += 1
+                for quantity, value in row.values.items():
+                    values[quantity].append(value)
+                if row.failure:
+                    self._censored.add(observable.label)
+                    self._note("observable", observable.label, row.failure, row.sample)
+            for quantity, found in values.items():
+                self._measured[Series(observable.label, quantity)].add(np.array(found))
+
+    def _predictions(self) -> dict[Series, Estimate]:
+        predicted = {}
+        for label, key in self._cell.predictions.items():
+            if record := self._store.prediction(key):
+                self._rows += 1
+                for quantity, prediction in record.values.items():
+                    predicted[Series(label, quantity)] = Estimate.predicted(prediction)
+                if record.failure:
+                    self._note("predictor", label, record.failure, None)
+        return predicted
+
+    def _note(
+        self, kind: str, label: str, failure: Failure, sample: int | None, count: int = 1
+    ) -> None:
+        first = Incident(kind, label, failure, self._cell, sample)
+        self._incidents.setdefault((kind, label, failure.status), first).count += count
