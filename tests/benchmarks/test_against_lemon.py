@@ -101,7 +101,7 @@ def test_other_families(lemon, ratio, full_size, benchmark):
                     graph = generated(name, seed, **parameters)
                     return shuffled(graph, seed) if order == "shuffled" else graph
 
-                ours, theirs = race(lemon, make, range(3 if full_size else 1))
+                ours, theirs = race(lemon, make, range(7 if full_size else 1))
                 speed_ups.append(theirs / ours)
                 ratio(f"{name} {' '.join(assignments(parameters))} {order}", theirs / ours, least=1)
 
