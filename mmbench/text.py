@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -31,6 +32,8 @@ def spreadsheet_cell(value: Any) -> Any:
 
 def file_stem(name: str) -> str:
     """Make a name safe as part of a file's name."""
+    encoding = sys.getfilesystemencoding()
+    name = name.encode(encoding, "replace").decode(encoding)
     return re.sub(r"[^\w.-]+", "-", name).strip("-.")[:60] or "unnamed"
 
 

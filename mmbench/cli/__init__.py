@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that --help is instant."""
 
+import io
 import os
 import signal
 import sys
@@ -16,11 +17,19 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 
+def _let_output_hold_any_text() -> None:
+    """An ASCII locale is one that nobody set, so it gets UTF-8. Others escape what they lack."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = "utf-8" if sys.stdout.encoding == "ascii" else None
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
+        _let_output_hold_any_text()
         previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             try:

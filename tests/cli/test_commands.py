@@ -91,3 +91,19 @@ def test_progress_is_a_bar_on_a_terminal(tmp_path):
                 shown += chunk
     os.close(ours)
     assert all(part in shown.decode() for part in ("━", "3/3", "left"))
+
+
+def test_a_locale_without_unicode_loses_no_text(tmp_path):
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    options = {"cwd": tmp_path, "env": ascii_only, "encoding": "utf-8"}
+    write(
+        tmp_path,
+        "suite.toml",
+        'name = "café"\n' + experiment(name="Größe", params="n = 9, c = [1, 2]"),
+    )
+    assert "• The maximum matching of 6 graphs" in cli("run", "suite.toml", **options).stdout
+    [folder] = (tmp_path / "reports").iterdir()
+    assert "Größe" in (folder / "report.md").read_text(encoding="utf-8")
+    assert "\nGröße," in cli("export", folder, "--format", "csv", **options).stdout
+    write(tmp_path, "pair.csv", "source,target\nZoë,李\n")
+    assert set(cli("solve", "pair.csv", **options).stdout.split()) >= {"Zoë", "李"}
