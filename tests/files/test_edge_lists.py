@@ -154,6 +154,67 @@ def test_doubts_are_noted(read, text, said):
     assert said in read(text).notes
 
 
+@pytest.mark.parametrize("place", range(4))
+@pytest.mark.parametrize("weight", ["", "\t0.5"])
+@pytest.mark.parametrize("pair", [("BRCA1", "BRCA2"), ("SMAD2", "SMAD1"), ("RAB5A", "RAB5B")])
+def test_numbered_names_are_vertices(read, pair, weight, place):
+    edges = [("TP53", "MDM2"), ("EGFR", "GRB2"), ("MYC", "MAX")]
+    edges.insert(place, pair)
+    assert read("".join(f"{u}\t{v}{weight}\n" for u, v in edges)).has(8, *edges)
+
+
+@pytest.mark.parametrize("place", [1, 2, 3])
+@pytest.mark.parametrize("pair", ["head tail", "start end", "from to", "gene1 gene2"])
+def test_a_later_row_makes_no_titles_of_edges(read, pair, place):
+    rows = ["cat dog", "sun moon", "salt pepper"]
+    rows.insert(place, pair)
+    assert read("\n".join(rows) + "\n").has(8, *map(str.split, rows))
+
+
+@pytest.mark.parametrize("header", ["head,tail", "start,end", "source,sink", "from,to,3"])
+def test_a_header_that_could_be_an_edge_is_noted(read, header):
+    text = f"{header}\nx,y{',4' * (header.count(',') - 1)}\n"
+    found = read(text)
+    assert found.has(2, "xy")
+    assert "for a header; --no-header" in found.notes
+    assert read(text, header=False).n == 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "gene1,gene2\nx,y\n",
+        "Protein A,Protein B\nx,y\n",
+        "V1,V2\nx,y\n",
+        "km,city1,city2\n5,x,y\n",
+        "tail,head,km\nx,y,5\n",
+        '"","X1","X2"\n"1","x","y"\n',
+    ],
+)
+def test_an_evident_header_above_names_needs_no_note(read, text):
+    found = read(text)
+    assert found.has(2, "xy")
+    assert "header" not in found.notes
+
+
+def test_a_title_shaped_like_an_edge(read):
+    text = "My friends\nsource target\nx y\n"
+    assert "line 2 ('source target') for an edge, like those above; --header" in read(text).notes
+    for found in (
+        read(text, header=True),
+        read("My friends\n\nsource target\nx y\n"),
+        read("Friends, 2024\nsource,target\nx,y\n"),
+    ):
+        assert found.has(2, "xy")
+        assert "as a title; --no-header" in found.notes
+
+
+def test_an_edge_is_no_header_below_the_real_one(read):
+    edges = [("head", "tail"), ("x", "y")]
+    assert read("wer,wen,km\nhead,tail,1\nx,y,2\n").has(4, *edges)
+    assert read("wer,wen\nhead,tail\nx,y\n", header=True).has(4, *edges)
+
+
 def test_bipartite_gives_sources_and_targets_their_own_vertices(read):
     found = read("9 1\n1 1\n1 2\n", bipartite=True)
     assert (found.n, sorted(found.pairs)) == (4, [(1, 1), (1, 2), (9, 1)])

@@ -34,7 +34,7 @@ def read(file: mmbench.GraphFile) -> Iterator[mmbench.LabelledGraph]:
         raise file.error("it holds only comments (lines that start with # or %), and no edges")
     edges = read_edges(file, layout)
     notes = [
-        *lines.note_titles(edges.layout.titles),
+        *_note_titles(edges.layout),
         *layout.notes,
         *edges.notes,
         *_note_doubtful_first_row(file, edges),
@@ -46,6 +46,16 @@ def read(file: mmbench.GraphFile) -> Iterator[mmbench.LabelledGraph]:
     if edges.vertices is not None:
         pairs = pairs - edges.vertices.start
     yield file.graph(pairs, edges.vertices, weights=edges.table.weighted, notes=notes)
+
+
+def _note_titles(layout: Layout) -> list[str]:
+    """A title as wide as the rows may be one of them."""
+    widths = {len(row.fields) for row in layout.body} - {1}
+    doubtful = any(
+        len(fields.split(line.text, layout.delimiter)) in widths for line in layout.titles
+    )
+    remedy = "; --no-header reads such rows as edges" if doubtful else ""
+    return [note + remedy for note in lines.note_titles(layout.titles)]
 
 
 def _note_doubtful_first_row(file: mmbench.GraphFile, edges: Edges) -> list[str]:

@@ -3,10 +3,14 @@
 import re
 
 # In order of trust, since a table with a source and a target may also have a start and an end.
-_ENDS = (
-    ("source|src", "target|tgt|trg|dst|dest|destination|sink"),
+_SURE_ENDS = (
+    ("source|src", "target|tgt|trg|dst|dest|destination"),
     ("from", "to"),
     ("origin|orig", "dest|destination"),
+)
+# These may also be an edge between two words.
+_WORD_ENDS = (
+    ("source|src", "sink"),
     ("sender", "receiver|recipient"),
     ("tail", "head"),
     ("parent", "child"),
@@ -23,6 +27,7 @@ _ROLE = re.compile(
     r"(?:node|vertex|name|person|user|friend|follower|followee|neighbou?r|actor|movie|film|author"
     r"|paper|item|product|customer|student|school|worker|job|task|gene|protein|left|right)s?(?:id)?"
 )
+_KNOWN_STEM = re.compile(rf"{_ROLE.pattern}|{_FILLER}{{1,2}}|v|var|col|column")
 _NEVER_AN_END = re.compile(r"weight|cost|label|time(?:stamp)?|date")
 _ATTRIBUTE = re.compile(
     r"|unnamed\d*|(?:edge)?(?:id|index|no|key|label|type)|weight|w|value|cost|time(?:stamp)?|date"
@@ -32,7 +37,19 @@ _ATTRIBUTE = re.compile(
 def named_ends(row: list[str]) -> tuple[int, int] | None:
     """Find columns named like source and target, or like node1 and node2."""
     names = _plain(row)
-    return _find_pair(names, _ENDS) or _numbered_pair(names)
+    return _find_pair(names, _SURE_ENDS + _WORD_ENDS) or _numbered_pair(names)
+
+
+def has_sure_ends(row: list[str]) -> bool:
+    """Whether it has names that vertices seldom bear: gene1 and gene2, but not BRCA1 and BRCA2."""
+    names = _plain(row)
+    known = [name for name in names if _KNOWN_STEM.fullmatch(name[:-1])]
+    return bool(_find_pair(names, _SURE_ENDS) or _numbered_pair(known))
+
+
+def has_word_ends(row: list[str]) -> bool:
+    """Whether it has names such as head and tail, which suit columns and vertices alike."""
+    return _find_pair(_plain(row), _WORD_ENDS) is not None
 
 
 def likely_ends(row: list[str]) -> tuple[int, int]:

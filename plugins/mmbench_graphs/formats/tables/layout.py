@@ -13,6 +13,7 @@ from mmbench_graphs.formats.lines import Line, shown
 from mmbench_graphs.formats.tables import fields, headings
 
 _SAMPLE_LINES = 80
+_MOST_COLUMNS = 50
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "inf", "-inf", "-", "?"}
 
 
@@ -86,26 +87,34 @@ def _find_start(
     width = Counter(len(row.fields) for row in reversed(rows[first:])).most_common(1)[0][0]
     # Spaces split a title into fields too, but seldom into the table's number of them.
     fits = [bool(delimiter) or len(row.fields) in (width, max(width - 1, 2)) for row in rows]
+    doubts: list[str] = []
     for i, row in enumerate(top):
-        if names and _has_names(row, names):
-            return i + 1, True, []
-        if _is_data_frame_header(row, rows[i + 1 :]):
+        below = rows[i + 1 :]
+        if (names and _has_names(row, names)) or _is_data_frame_header(row, below):
             return i + 1, True, []
         if len(row.fields) > 1 and all(map(fields.is_number, row.fields)):
             break
         ends = headings.named_ends(row.fields)
-        if not names and fits[i] and ends and not _resembles_edge(row, ends, rows[i + 1 :]):
+        if names or not fits[i] or not ends or _resembles_edge(row, ends, below):
+            continue
+        is_sure, is_worded = headings.has_sure_ends(row.fields), headings.has_word_ends(row.fields)
+        has_number = any(map(fields.is_number, row.fields))
+        if _follows_edges(rows, i) and not (is_sure and (file.header or _is_set_apart(rows, i))):
+            if is_sure and not doubts:
+                doubts = [assumed(row, "an edge, like those above", "--header starts below it")]
+        elif _stands_above_numbers(row, below) or (is_sure and not has_number):
             return i + 1, True, []
+        elif is_sure or (is_worded and not has_number):
+            return i + 1, True, _note_header(file, row)
     prose = _count_prose(rows[first:], width, delimiter)
     if not prose and headings.are_roles(rows[first].fields):
         prose = int(not _resembles_edge(rows[first], (0, 1), rows[first + 1 :]))
     start = first + prose
     if prose and fits[start - 1] and len(rows[start - 1].fields) > 1:
-        assumed = _assumed(rows[start - 1], "a header", "--no-header reads it as an edge")
-        return start, True, [] if file.header else [assumed]
+        return start, True, _note_header(file, rows[start - 1]) + doubts
     if file.header and not all(map(fields.is_number, rows[start].fields)):
         return start + 1, True, []
-    return start, False, []  # a first row of numbers is judged later, against all the others
+    return start, False, doubts  # a first row of numbers is judged later, against all the others
 
 
 def _stands_alone(row: Row, delimiter: str) -> bool:
@@ -115,8 +124,50 @@ def _stands_alone(row: Row, delimiter: str) -> bool:
     return len(filled) == 1 and not (has_cells and fields.is_number(filled[0]))
 
 
-def _assumed(row: Row, what: str, remedy: str) -> str:
+def assumed(row: Row, what: str, remedy: str) -> str:
+    """Say how a doubtful row was read, and what reads it otherwise."""
     return f"took line {row.line.number} ({shown(row.line.text)}) for {what}; {remedy}"
+
+
+def _note_header(file: mmbench.GraphFile, row: Row) -> list[str]:
+    return [] if file.header else [assumed(row, "a header", "--no-header reads it as an edge")]
+
+
+def _shape(row: Row) -> tuple[bool, ...]:
+    return tuple(map(_is_word, row.fields))
+
+
+def _follows_edges(rows: list[Row], i: int) -> bool:
+    """Whether a row above row i has numbers and names just where a row below has them."""
+    shapes = {_shape(row) for row in rows[i + 1 :] or rows[:i]}
+    return any(len(row.fields) > 1 and _shape(row) in shapes for row in rows[:i])
+
+
+def _is_set_apart(rows: list[Row], i: int) -> bool:
+    """Whether the only gap between the rows is the one above row i."""
+    gaps = [j for j in range(1, len(rows)) if rows[j].line.start > rows[j - 1].line.end]
+    return gaps == [i]
+
+
+def _stands_above_numbers(row: Row, below: list[Row]) -> bool:
+    """Whether a word, or the blank above an index, heads a column of numbers."""
+    return any(
+        _is_numeric(below, column)
+        for column, field in enumerate(row.fields[:_MOST_COLUMNS])
+        if _is_word(field) or (column == 0 and not field)
+    )
+
+
+def _is_word(field: str) -> bool:
+    return not fields.is_number(field) and field.lower() not in _MISSING
+
+
+def _cells(rows: list[Row], column: int) -> list[str]:
+    return [row.fields[column] for row in rows if column < len(row.fields)]
+
+
+def _is_numeric(rows: list[Row], column: int) -> bool:
+    return sum(map(fields.is_number, _cells(rows, column))) > 0.6 * len(rows)
 
 
 def _is_data_frame_header(row: Row, below: list[Row]) -> bool:
@@ -143,17 +194,12 @@ def _resembles_edge(row: Row, ends: tuple[int, int], below: list[Row]) -> bool:
 def _count_prose(rows: list[Row], width: int, delimiter: str) -> int:
     """Count the leading rows that cannot be like the rest: words above a column of numbers."""
     lower = rows[len(rows) // 2 :]
-    numeric = [
-        column
-        for column in range(min(width, 50))
-        if sum(fields.is_number("".join(row.fields[column : column + 1])) for row in lower)
-        > 0.6 * len(lower)
-    ]
+    numeric = [column for column in range(min(width, _MOST_COLUMNS)) if _is_numeric(lower, column)]
     uniform = all(len(row.fields) == width for row in lower)
 
     def is_prose(row: Row) -> bool:
         cells = [row.fields[column] for column in numeric if column < len(row.fields)]
-        if any(not fields.is_number(cell) and cell.lower() not in _MISSING for cell in cells):
+        if any(map(_is_word, cells)):
             return True
         wordy = not any(map(fields.is_number, row.fields[2:])) and len(row.fields) > width
         return _stands_alone(row, delimiter) or (
