@@ -215,6 +215,40 @@ def test_an_edge_is_no_header_below_the_real_one(read):
     assert read("wer,wen\nhead,tail\nx,y\n", header=True).has(4, *edges)
 
 
+@pytest.mark.parametrize("text", ["0,1\na,b\nc,d\n", "0\t1\t2\na\tb\t0.5\nc\td\t2\n"])
+def test_the_default_header_of_pandas_above_names(read, text):
+    found = read(text)
+    assert found.has(4, "ab", "cd")
+    assert "for a header; --no-header" in found.notes
+    assert read(text, header=False).has(6, (0, 1), "ab", "cd")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,1\n10,20\n30,40\n",
+        "0,1\n1.0,2.0\n2.0,3.0\n",
+        "0,1,2\n1,2,0.5\n2,3,1.0\n",
+        "3 2\na b\nb c\n",
+        "a,b,weight\na,c,1\nb,c,2\n",
+    ],
+)
+def test_a_first_row_unlike_the_rest_is_noted(read, text):
+    found = read(text)
+    assert len(found.edges) == 3
+    assert "for an edge; --header" in found.notes
+    assert len(read(text, header=True).edges) == 2
+
+
+@pytest.mark.parametrize(
+    "text", ["0,1\n", "0,1\n2,3\n4,5\n", "0,1\n1,20\n", "0 1\n0 50\n", "0 1 2\n1 2 7\n2 3 1\n"]
+)
+def test_an_ordinary_first_edge_is_not_noted(read, text):
+    found = read(text)
+    assert frozenset((0, 1)) in found.edges
+    assert "header" not in found.notes
+
+
 def test_bipartite_gives_sources_and_targets_their_own_vertices(read):
     found = read("9 1\n1 1\n1 2\n", bipartite=True)
     assert (found.n, sorted(found.pairs)) == (4, [(1, 1), (1, 2), (9, 1)])

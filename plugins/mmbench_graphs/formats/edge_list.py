@@ -4,14 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Any, BinaryIO
+
+from numpy.typing import NDArray
 
 import mmbench
 from mmbench_graphs.formats import lines
 from mmbench_graphs.formats.printing import write_rows
 from mmbench_graphs.formats.tables import fields
 from mmbench_graphs.formats.tables.counts import Edges, read_edges
-from mmbench_graphs.formats.tables.layout import Layout, find_layout
+from mmbench_graphs.formats.tables.layout import (
+    Layout,
+    Row,
+    assumed,
+    counts_columns,
+    find_layout,
+    is_unlike,
+)
 from mmbench_graphs.formats.tables.rows import numbered_rows
 
 # JSON, markup, DOT, UCINET, LEDA and Git LFS pointers all split into columns of "names".
@@ -59,15 +68,26 @@ def _note_titles(layout: Layout) -> list[str]:
 
 
 def _note_doubtful_first_row(file: mmbench.GraphFile, edges: Edges) -> list[str]:
-    """Two names that occur nowhere else are an edge or a header, and nothing tells which."""
-    pairs = edges.table.pairs
-    if edges.layout.header or file.header is not None or pairs.dtype != object:
+    """Note a first row that was kept although it may be a header."""
+    layout, pairs = edges.layout, edges.table.pairs
+    if layout.header or file.header is not None or not layout.body or edges.notes:
         return []
-    names = [label for label in pairs[0] if isinstance(label, str)]
-    if len(names) < 2 or all((pairs[1:] == name).any() for name in names):
-        return []
-    line = edges.layout.body[0].line
-    return [f"took line {line.number} ({lines.shown(line.text)}) for an edge; --header skips it"]
+    first, *below = layout.body
+    if counts_columns(first):
+        doubtful = bool(below) and _is_foreign(first, below, pairs[1:])
+    else:
+        # Two names that occur nowhere else are an edge or a header, and nothing tells which.
+        names = [label for label in pairs[0] if isinstance(label, str)]
+        doubtful = len(names) == 2 and not all((pairs[1:] == name).any() for name in names)
+    if doubtful or is_unlike(first, below):
+        return [assumed(first, "an edge", "--header skips it")]
+    return []
+
+
+def _is_foreign(first: Row, below: list[Row], ends: NDArray[Any]) -> bool:
+    """`0 1` is a common first edge, but not above decimals or above ids that start elsewhere."""
+    decimals = all("." in "".join(row.fields[: len(first.fields)]) for row in below)
+    return decimals or not any((ends == vertex).any() for vertex in range(3))
 
 
 def _check_widths(file: mmbench.GraphFile, edges: Edges) -> list[str]:

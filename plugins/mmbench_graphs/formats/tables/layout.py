@@ -93,6 +93,8 @@ def _find_start(
         if (names and _has_names(row, names)) or _is_data_frame_header(row, below):
             return i + 1, True, []
         if len(row.fields) > 1 and all(map(fields.is_number, row.fields)):
+            if counts_columns(row) and is_unlike(row, below) and not _follows_edges(rows, i):
+                return i + 1, True, _note_header(file, row)
             break
         ends = headings.named_ends(row.fields)
         if names or not fits[i] or not ends or _resembles_edge(row, ends, below):
@@ -158,6 +160,15 @@ def _stands_above_numbers(row: Row, below: list[Row]) -> bool:
     )
 
 
+def is_unlike(row: Row, below: list[Row]) -> bool:
+    """Whether it has a word above a column of numbers, or a number above one of words."""
+    numbers = [column for column, field in enumerate(row.fields) if fields.is_number(field)]
+    words = [column for column, field in enumerate(row.fields) if _is_word(field)]
+    return any(_is_numeric(below, column) for column in words[:_MOST_COLUMNS]) or any(
+        _is_verbal(below, column) for column in numbers[:_MOST_COLUMNS]
+    )
+
+
 def _is_word(field: str) -> bool:
     return not fields.is_number(field) and field.lower() not in _MISSING
 
@@ -168,6 +179,16 @@ def _cells(rows: list[Row], column: int) -> list[str]:
 
 def _is_numeric(rows: list[Row], column: int) -> bool:
     return sum(map(fields.is_number, _cells(rows, column))) > 0.6 * len(rows)
+
+
+def _is_verbal(rows: list[Row], column: int) -> bool:
+    cells = _cells(rows, column)
+    return any(map(_is_word, cells)) and not any(map(fields.is_number, cells))
+
+
+def counts_columns(row: Row) -> bool:
+    """Whether the row is 0, 1 and so on, as pandas heads unnamed columns."""
+    return row.fields == [str(column) for column in range(len(row.fields))]
 
 
 def _is_data_frame_header(row: Row, below: list[Row]) -> bool:
