@@ -249,6 +249,24 @@ def test_an_ordinary_first_edge_is_not_noted(read, text):
     assert "header" not in found.notes
 
 
+@pytest.mark.parametrize(
+    ("n", "m", "rows"), [(6, 5, 3), (6, 5, 1), (200, 150, 100), (200, 90, 100)]
+)
+def test_counts_that_miss_the_number_of_rows_are_noted(read, refusal, n, m, rows):
+    text = f"{n} {m}\n" + "".join(f"{2 * i + 1} {2 * i + 2}\n" for i in range(rows))
+    assert "--header reads it as those" in read(text).notes
+    if rows < m:
+        assert f"ends after {rows} of the {m} edges" in refusal(text, header=True)
+
+
+def test_counts_above_edges_in_both_directions(read):
+    edges = [(u, v) for u in range(1, 151) for v in (u + 1, u + 2)]
+    found = read("200 300\n" + "".join(f"{u} {v}\n{v} {u}\n" for u, v in edges))
+    assert found.has(200, *edges)
+    assert "--no-header" in found.notes
+    assert read("4 1\n1 2\n2 3\n").has(4, (4, 1), (1, 2), (2, 3))
+
+
 def test_bipartite_gives_sources_and_targets_their_own_vertices(read):
     found = read("9 1\n1 1\n1 2\n", bipartite=True)
     assert (found.n, sorted(found.pairs)) == (4, [(1, 1), (1, 2), (9, 1)])

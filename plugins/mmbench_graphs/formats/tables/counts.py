@@ -53,7 +53,8 @@ def _counts_in_first_row(file: mmbench.GraphFile, plain: Edges) -> Edges:
     n, m = (int(count) for count in plain.table.pairs[0])
     vertices = _vertices(n, rest)
     stands_out = len(body) > 2 and all(len(row.fields) > 2 for row in body[1:])
-    counts_rows = m == len(rest) and m <= n * n and n > 1
+    is_doubled = vertices is not None and 2 * m == len(rest) and _is_symmetric(rest)
+    counts_rows = (m == len(rest) or is_doubled) and m <= n * n and n > 1
     if file.header and vertices is None and not counts_rows:
         return _without_first_row(file, plain.layout)  # names such as pandas's 0,1
     if file.header or (vertices and (stands_out or (counts_rows and m > 0))):
@@ -68,13 +69,20 @@ def _counts_in_first_row(file: mmbench.GraphFile, plain: Edges) -> Edges:
             "--no-header reads it as an edge"
         )
         return replace(edges, vertices=vertices, notes=[] if file.header else [note])
-    if len(rest) > 1 and (counts_rows or (vertices and m > max(len(rest), int(rest.max())))):
+    # An edge seldom starts with a bound on all other ids. Repeats may double the rows.
+    if (len(rest) > 1 and counts_rows) or (vertices and 0 < len(rest) <= 2 * m):
         note = (
             f"took line {line.number} ({shown(line.text)}) for an edge, since as numbers of "
             "vertices and edges it does not fit the rows; --header reads it as those"
         )
         return replace(plain, notes=[note])
     return plain
+
+
+def _is_symmetric(pairs: NDArray[np.int64]) -> bool:
+    """Whether each edge is listed in both directions."""
+    forward, backward = (each[np.lexsort(each.T)] for each in (pairs, pairs[:, ::-1]))
+    return np.array_equal(forward, backward)
 
 
 def _counts_on_own_lines(file: mmbench.GraphFile, plain: Edges) -> Edges | None:
