@@ -267,6 +267,29 @@ def test_counts_above_edges_in_both_directions(read):
     assert read("4 1\n1 2\n2 3\n").has(4, (4, 1), (1, 2), (2, 3))
 
 
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("from\tto\tweight\n1\t10\t20\t1\n2\t30\t40\t1\n3\t50\t60\t1\n", None),
+        ("V1 V2\n1 10 20\n2 30 40\n3 50 60\n", None),
+        ("V1 V2\n1 10 20\n2 30 40\n3 50 60\n", "V1,V2"),
+        ("from,to\n0,10,20\n1,30,40\n2,50,60\n", None),
+    ],
+)
+def test_row_numbers_without_a_heading(read, text, columns):
+    found = read(text, columns=columns)
+    assert found.has(6, (10, 20), (30, 40), (50, 60))
+    assert "columns 2 and 3" in found.notes
+
+
+@pytest.mark.parametrize("columns", [None, "from,to"])
+@pytest.mark.parametrize("text", ["from to\n1 2 0.5\n2 30 1\n", "from to\n2 1 7\n30 2 8\n"])
+def test_weights_without_a_heading(read, text, columns):
+    found = read(text, columns=columns)
+    assert found.has(*PATH)
+    assert "--columns" in found.notes
+
+
 def test_bipartite_gives_sources_and_targets_their_own_vertices(read):
     found = read("9 1\n1 1\n1 2\n", bipartite=True)
     assert (found.n, sorted(found.pairs)) == (4, [(1, 1), (1, 2), (9, 1)])
@@ -289,6 +312,8 @@ def test_bipartite_gives_sources_and_targets_their_own_vertices(read):
         ("1 2 3 4\n2 3\n3 4\n", {}, "line 1: this row has 4 fields"),
         ("0,1,1\n1,0,0\n1,0,0\n", {}, "adjacency matrix"),
         (",a,b,c\na,0,2,1\nb,2,0,0\nc,1,0,0\n", {}, "adjacency matrix"),
+        ("V1,V2,V3\n0,1,1\n1,0,0\n1,0,0\n", {}, "adjacency matrix"),
+        ("V1 V2 V3\n1 0 1 1\n2 1 0 0\n3 1 0 0\n", {}, "adjacency matrix"),
         ("Id,Label\n1,Ann\n2,Bob\n", {}, "line 1: the column 'Label' is no end"),
         ("1,2\n1.23457E+11,3\n", {}, "line 2: the id '1.23457E+11' has lost digits"),
         ("1,2\n#N/A,3\n", {}, "line 2: #N/A is a spreadsheet's error"),

@@ -10,6 +10,8 @@ from mmbench_graphs.formats.lines import shown
 WHITESPACE = ""
 """In place of a delimiter: runs of spaces and tabs part the fields."""
 
+FRACTION = re.compile(r"-?\d*+[.,]0*+[1-9]\d*+")
+
 _DELIMITERS = "\t;,|"
 _NUMBER = re.compile(r"[-+]?(?:\d++(?:[.,]\d*+)?|\.\d++)(?:[eE][-+]?\d++)?")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,99})(?:[.,]0{1,2}|\.0+)?")

@@ -58,7 +58,9 @@ def find_layout(file: mmbench.GraphFile) -> Layout:
         source, target = (_position(file, column, layout) for column in wanted)
         if source == target:
             raise file.error("--columns names the same column twice")
-        return replace(layout, columns=(source, target))
+        if names and _lacks_a_heading(layout):
+            notes = _note_columns(layout, (source, target))
+        return replace(layout, columns=(source, target), notes=notes)
     _refuse_matrix(file, layout)
     return _with_default_columns(file, layout)
 
@@ -267,12 +269,28 @@ def _position(file: mmbench.GraphFile, column: int | str, layout: Layout) -> int
     raise file.error(message, top.line.number if top else None)
 
 
-def _has_row_names(layout: Layout) -> bool:
-    """R quotes a name before each row, and gives that column no heading."""
+def _lacks_a_heading(layout: Layout) -> bool:
     width = len(layout.header.fields) + 1 if layout.header else 0
-    return bool(layout.body) and all(
-        len(row.fields) == width and re.match(r'"\d+"', row.line.text) for row in layout.body
-    ) and len({row.fields[0] for row in layout.body}) == len(layout.body)  # fmt: skip
+    return {len(row.fields) for row in layout.body} == {width}
+
+
+def _has_row_names(layout: Layout) -> bool:
+    """R numbers the rows in a first column without a heading, in quotes unless told otherwise."""
+    if not _lacks_a_heading(layout):
+        return False
+    body, names = layout.body, _cells(layout.body, 0)
+    if all(re.match(r'"\d+"', row.line.text) for row in body):
+        return len(set(names)) == len(body)
+    in_order = any(names == [str(first + i) for i in range(len(body))] for first in (0, 1))
+    # Otherwise the column without a heading may be the last: weights after the two ends.
+    has_weights = any(map(fields.FRACTION.fullmatch, _cells(body, 2)))
+    return in_order and len(body) > 1 and not has_weights
+
+
+def _note_columns(layout: Layout, ends: tuple[int, int]) -> list[str]:
+    chosen = f"took columns {ends[0] + 1} and {ends[1] + 1} for the ends of the edges"
+    why = ", as the header is one name short" if _has_row_names(layout) else ""
+    return [*layout.notes, f"{chosen}{why}; --columns A,B picks others"]
 
 
 def _with_default_columns(file: mmbench.GraphFile, layout: Layout) -> Layout:
@@ -287,20 +305,25 @@ def _with_default_columns(file: mmbench.GraphFile, layout: Layout) -> Layout:
                 message = f"the column {shown(name)} is no end of an edge; --columns A,B picks them"
                 raise file.error(message, header.line.number)
         shift = _has_row_names(layout)
-        ends, is_evident = (source + shift, target + shift), is_evident and not shift
+        ends, is_evident = (
+            (source + shift, target + shift),
+            is_evident and not _lacks_a_heading(layout),
+        )
     else:
         ends = (used[0], used[1]) if len(used) > 1 else (0, 1)
     if len(used) > 2 and not is_evident:
-        chosen = f"took columns {ends[0] + 1} and {ends[1] + 1} for the ends of the edges"
-        notes = [*notes, f"{chosen}; --columns A,B picks others"]
+        notes = _note_columns(layout, ends)
     return replace(layout, columns=ends, notes=notes)
 
 
 def _refuse_matrix(file: mmbench.GraphFile, layout: Layout) -> None:
     """An adjacency matrix would otherwise pass for edges among the vertices 0 and 1."""
     rows = [row.fields for row in ([layout.header] if layout.header else []) + layout.body]
-    body = [row.fields for row in layout.body]
-    if len(body) < 3 or (layout.header and headings.named_ends(layout.header.fields)):
+    shift = _has_row_names(layout)
+    body = [row.fields[shift:] for row in layout.body]
+    names = layout.header.fields if layout.header else []
+    is_series = len(set(map(headings.stem, names))) == 1 and len(names) > 2  # R's V1, V2, V3
+    if len(body) < 3 or (headings.named_ends(names) and not is_series):
         return
     side = len(body[0])
     square = side == len(body) or side >= len(body) > _SAMPLE_LINES - lines.MAX_TITLE_LINES

@@ -21,7 +21,6 @@ from mmbench_graphs.formats.scanning import Dialect, Rows, scan_pairs
 from mmbench_graphs.formats.tables import fields
 from mmbench_graphs.formats.tables.layout import Layout
 
-_FRACTION = re.compile(r"-?\d*+[.,]0*+[1-9]\d*+")
 _TAG = re.compile(r"\s*+[#%]\w")
 _CELL_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 _MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "\\N"}
@@ -175,7 +174,7 @@ def _labels(file: mmbench.GraphFile, first_line: dict[str, int]) -> tuple[NDArra
         fits = all(isinstance(label, int) and abs(label) < 2**63 for label in labels)
         return np.array(labels, np.int64 if fits else object), []
     doubt = None
-    if fractions := [name for name in names if _FRACTION.fullmatch(name)]:
+    if fractions := [name for name in names if fields.FRACTION.fullmatch(name)]:
         # Beside 1.5 or 1.234, the label 1.0 or 1.000 need not be the vertex 1.
         labels = [
             label if str(label) == spelling else spelling
