@@ -273,6 +273,7 @@ def test_counts_above_edges_in_both_directions(read):
         ("from\tto\tweight\n1\t10\t20\t1\n2\t30\t40\t1\n3\t50\t60\t1\n", None),
         ("V1 V2\n1 10 20\n2 30 40\n3 50 60\n", None),
         ("V1 V2\n1 10 20\n2 30 40\n3 50 60\n", "V1,V2"),
+        ("from to km\n2 10 20 1\n9 30 40 1\n5 50 60 1\n", None),
         ("from,to\n0,10,20\n1,30,40\n2,50,60\n", None),
     ],
 )

@@ -99,7 +99,12 @@ def _find_start(
                 return i + 1, True, _note_header(file, row)
             break
         ends = headings.named_ends(row.fields)
-        if names or not fits[i] or not ends or _resembles_edge(row, ends, below):
+        if (
+            names
+            or not fits[i]
+            or not ends
+            or (row.fields[0] and _resembles_edge(row, ends, below))
+        ):
             continue
         is_sure, is_worded = headings.has_sure_ends(row.fields), headings.has_word_ends(row.fields)
         has_number = any(map(fields.is_number, row.fields))
@@ -276,20 +281,23 @@ def _lacks_a_heading(layout: Layout) -> bool:
 
 def _has_row_names(layout: Layout) -> bool:
     """R numbers the rows in a first column without a heading, in quotes unless told otherwise."""
-    if not _lacks_a_heading(layout):
-        return False
     body, names = layout.body, _cells(layout.body, 0)
+    if not layout.header or not _lacks_a_heading(layout) or len(set(names)) < len(body):
+        return False
     if all(re.match(r'"\d+"', row.line.text) for row in body):
-        return len(set(names)) == len(body)
-    in_order = any(names == [str(first + i) for i in range(len(body))] for first in (0, 1))
-    # Otherwise the column without a heading may be the last: weights after the two ends.
-    has_weights = any(map(fields.FRACTION.fullmatch, _cells(body, 2)))
-    return in_order and len(body) > 1 and not has_weights
+        return True
+    if not all(map(str.isdigit, names)) or any(map(fields.FRACTION.fullmatch, _cells(body, 2))):
+        return False
+    if len(layout.header.fields) > 2 or (_is_verbal(body, 1) and _is_verbal(body, 2)):
+        return True
+    # Three numbers under two names may as well be two ends and a weight.
+    counted = ([str(first + i) for i in range(len(body))] for first in (0, 1))
+    return len(body) > 1 and names in counted
 
 
 def _note_columns(layout: Layout, ends: tuple[int, int]) -> list[str]:
     chosen = f"took columns {ends[0] + 1} and {ends[1] + 1} for the ends of the edges"
-    why = ", as the header is one name short" if _has_row_names(layout) else ""
+    why = ", as the header is one name short" if _lacks_a_heading(layout) else ""
     return [*layout.notes, f"{chosen}{why}; --columns A,B picks others"]
 
 
