@@ -142,6 +142,7 @@ def test_a_header_of_numbers_needs_the_flag(read):
     ("text", "said"),
     [
         ("9 20\n1 2\n2 3\n", "took line 1 ('9 20') for an edge"),
+        ("4 4 5\n1 2 9\n2 3 9\n", "a matrix's sizes; --header"),
         ("1 2\n2 3\n3 4\nTotal 3\n", "'Total' in line 4"),
         ("source,target\na,NA\n", "missing value"),
         ("a,b\nb,a\n#c,a\n", "skipped line 3"),
@@ -241,7 +242,15 @@ def test_a_first_row_unlike_the_rest_is_noted(read, text):
 
 
 @pytest.mark.parametrize(
-    "text", ["0,1\n", "0,1\n2,3\n4,5\n", "0,1\n1,20\n", "0 1\n0 50\n", "0 1 2\n1 2 7\n2 3 1\n"]
+    "text",
+    [
+        "0,1\n",
+        "0,1\n2,3\n4,5\n",
+        "0,1\n1,20\n",
+        "0 1\n0 50\n",
+        "3 1\n1 0\n0 3\n",
+        "0 1 2\n1 2 7\n2 3 1\n",
+    ],
 )
 def test_an_ordinary_first_edge_is_not_noted(read, text):
     found = read(text)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 import mmbench
 from mmbench_graphs.formats import lines
 from mmbench_graphs.formats.lines import shown
-from mmbench_graphs.formats.tables.layout import Layout
+from mmbench_graphs.formats.tables.layout import Layout, assumed
 from mmbench_graphs.formats.tables.rows import Table, numbered_rows, read_table
 
 _SNAP_COUNTS = re.compile(rb"(?im)^#[ \t]*Nodes:[ \t,;]*(\d{1,18})[ \t,;]+Edges:[ \t,;]*(\d{1,18})")
@@ -39,7 +39,20 @@ def read_edges(file: mmbench.GraphFile, layout: Layout) -> Edges:
         return declared
     if table.pairs.dtype != object and len(layout.body[0].fields) == 2:
         return _counts_in_first_row(file, plain)
-    return _without_first_row(file, layout) if file.header else plain
+    if file.header:
+        return _without_first_row(file, layout)
+    return replace(plain, notes=_note_matrix_sizes(plain))
+
+
+def _note_matrix_sizes(plain: Edges) -> list[str]:
+    """`rows columns entries` gets this far only if the number of rows differs from it."""
+    first, pairs = plain.layout.body[0], plain.table.pairs
+    sizes = first.line.numbers() or []
+    if pairs.dtype == object or len(sizes) != 3 or not 1 < len(pairs) - 1 <= 2 * sizes[2]:
+        return []
+    if (pairs[1:] > pairs[0]).any():
+        return []
+    return [assumed(first, "an edge, though it may be a matrix's sizes", "--header skips it")]
 
 
 def _without_first_row(file: mmbench.GraphFile, layout: Layout) -> Edges:
@@ -70,7 +83,7 @@ def _counts_in_first_row(file: mmbench.GraphFile, plain: Edges) -> Edges:
         )
         return replace(edges, vertices=vertices, notes=[] if file.header else [note])
     # An edge seldom starts with a bound on all other ids. Repeats may double the rows.
-    if (len(rest) > 1 and counts_rows) or (vertices and 0 < len(rest) <= 2 * m):
+    if (len(rest) > 1 and counts_rows) or (vertices and m > 1 and 0 < len(rest) <= 2 * m):
         note = (
             f"took line {line.number} ({shown(line.text)}) for an edge, since as numbers of "
             "vertices and edges it does not fit the rows; --header reads it as those"
