@@ -9,7 +9,7 @@ from typing import Any
 from mmbench.errors import InputError, OptionError, unknown_name
 from mmbench.execution.jobs import Call
 from mmbench.execution.station import Station
-from mmbench.keys import file_digest, key_of
+from mmbench.keys import file_digest, file_stamp, key_of
 from mmbench.plugin.loading import PluginSource, installed_plugins, only_plugins
 from mmbench.plugin.offers import Code, Described, Offer
 from mmbench.progress import note
@@ -70,7 +70,10 @@ class Catalog:
         if (kind, name) not in self.offers:
             names = [*also_known, *(offer.name for offer in self.of_kind(kind))]
             causes = (str(problem).partition("\n")[0] for problem in self.problems)
-            raise InputError("\n".join([unknown_name(kind, name, names), *causes]))
+            hint = f"A {kind} of your own needs its file in --plugin, or in the suite's `plugins`."
+            raise InputError(
+                "\n".join([unknown_name(kind, name, names), *(list(causes) or [hint])])
+            )
         return self.offers[kind, name]
 
     def task(self, kind: str, name: str, options: Mapping[str, Any], label: str = "") -> Task:
@@ -84,9 +87,18 @@ class Catalog:
             key=key_of(kind, name, task.label, by_content(code.options, options), code.fingerprint),
             code=code.fingerprint,
             files=(*code.files, *paths_in(options)),
+            stamps=stamps([*code.inputs, *paths_in(options)]),
             exact=offer.exact,
-            isolated=offer.isolated,
+            isolated=offer.isolated or self._has_rival_modules(offer),
             unavailable=code.unavailable,
+        )
+
+    def _has_rival_modules(self, offer: Offer) -> bool:
+        """Tell whether another plugin has a different module under the name of one of its own."""
+        return any(
+            other.modules.get(name, digest) != digest
+            for other in self.offers.values()
+            for name, digest in offer.modules.items()
         )
 
     def describe(self, generator: Task, cells: list[dict[str, Any]]) -> list[Described]:
@@ -125,6 +137,10 @@ def open_plugins(files: Iterable[Path]) -> Iterator[Catalog]:
 
 def paths_in(options: Mapping[str, Any]) -> list[Path]:
     return [value for value in options.values() if isinstance(value, Path)]
+
+
+def stamps(paths: Iterable[Path]) -> dict[Path, object]:
+    return {path: file_stamp(path) for path in paths}
 
 
 def by_content(canonical: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:

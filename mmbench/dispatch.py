@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 from queue import Empty, SimpleQueue
 
+from mmbench.errors import RunError
 from mmbench.execution.batch import Batch, Todo
 from mmbench.execution.forecast import Forecast
 from mmbench.execution.placement import Event, Finished, Placement, Work
+from mmbench.keys import file_stamp
 from mmbench.plan import Demand, Plan
 from mmbench.progress import Progress
-from mmbench.records import Record, SolveRecord, Status
+from mmbench.records import PredictionRecord, Record, SolveRecord, Status
 from mmbench.store import Store
 
 COMMIT_SECONDS = 0.5
@@ -97,6 +99,7 @@ class Dispatcher:
             for forecast in plan.forecasts
             if not (stored := store.prediction(forecast.key)) or (retry and stored.failure)
         )
+        self._predictors = {forecast.key: forecast.predictor for forecast in self._forecasts}
         self.total = sum(queue.unsent for queue in self._open) + len(self._forecasts)
 
     def run(self, placement: Placement, progress: Progress) -> None:
@@ -153,10 +156,25 @@ class Dispatcher:
         return Batch(queue.cell, queue.tasks, plan.referee, plan.settings, todo, timeouts)
 
     def _keep(self, records: list[Record]) -> None:
+        self._require_unchanged(records)
         self._store.add(records)
         for record in records:
             if isinstance(record, SolveRecord) and record.status is Status.TIMEOUT:
                 self._timeouts[record.cell][record.task] += 1
+
+    def _require_unchanged(self, records: list[Record]) -> None:
+        """Rows that arrive after an edit may come from the new code, and would get the old key."""
+        tasks = [self._predictors[r.key] for r in records if isinstance(r, PredictionRecord)]
+        for key in {r.cell for r in records if not isinstance(r, PredictionRecord)}:
+            demand = self._plan.demands[key]
+            tasks += [demand.cell.generator, *demand.tasks.values()]
+        for task in tasks:
+            for path, stamp in task.stamps.items():
+                if file_stamp(path) != stamp:
+                    raise RunError(
+                        f"{path}, which the {task.kind} {task.label} depends on, changed during "
+                        "the run. Results so far are stored, and running again goes on from there."
+                    )
 
     def _finish(self, finished: Finished, target_seconds: float) -> int:
         if isinstance(finished.work, Forecast):

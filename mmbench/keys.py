@@ -16,6 +16,15 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:24]
 
 
+def file_stamp(path: Path) -> tuple[int, int] | None:
+    """Give what an edit changes, at a cost low enough to ask often."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
+
+
 def graph_seed(stream: str, sample: int) -> int:
     """Derive one sample's seed. At 48 bits it passes through JSON and spreadsheets unrounded."""
     return int.from_bytes(hashlib.sha256(f"{stream}:{sample}".encode()).digest()[:6])

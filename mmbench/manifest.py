@@ -41,6 +41,8 @@ class CellEntry(Entry):
     samples: int
     predictions: dict[str, str]
     """Each predictor's label, with the key of its prediction for this cell."""
+    distinct: int | None = None
+    """How many graphs the generator has, if few. Further samples repeat them."""
 
 
 class ExperimentEntry(Entry):

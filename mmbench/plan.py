@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mmbench import __version__
-from mmbench.catalog import Catalog, by_content, paths_in
+from mmbench.catalog import Catalog, by_content, paths_in, stamps
 from mmbench.errors import InputError
 from mmbench.execution.forecast import Forecast
 from mmbench.keys import derived_seed, key_of
@@ -27,6 +27,7 @@ from mmbench.suite import references, schema, sweep
 from mmbench.suite.reading import SuiteFile
 from mmbench.suite.variants import Variants
 from mmbench.tasks import Cell, Settings, Task
+from mmbench.text import assignments
 
 DEFAULT_SAMPLES = 10
 
@@ -84,7 +85,7 @@ class _Planner:
             self._experiment(experiment, f"experiment[{number}]")
             for number, experiment in enumerate(suite.experiment, 1)
         )
-        references.check_claims(file, experiments)
+        references.check_claims(file, experiments, self._predictable)
         problems = (str(problem).partition("\n")[0] for problem in self._catalog.problems)
         manifest = Manifest(
             name=file.name,
@@ -114,6 +115,8 @@ class _Planner:
             ObservableEntry(label=task.label, key=task.key, quantities=self._quantities(task))
             for task in observables
         ]
+        with self._file.at(f"{key}.quantities"):
+            references.check_predicted(experiment.quantities, map(self._quantities, predictors))
         wanted = dict.fromkeys([OPTIMUM_QUANTITY, *(q for m in measured for q in m.quantities)])
         wanted |= dict.fromkeys(experiment.quantities)
         wanted |= dict.fromkeys(references.predicted_in_claims(self._suite, experiment))
@@ -123,6 +126,12 @@ class _Planner:
         for params, described, cell in cells:
             if cell.key not in entries:
                 samples = self._samples(experiment, params, described.ensemble)
+                held = described.ensemble.graphs
+                if held and 0 < samples < held and samples != self._samples_cap:
+                    place = " ".join(assignments(params))
+                    self._notes[f"{place}: `samples` takes only {samples:,} of {held:,} graphs"] = (
+                        None
+                    )
                 self._demand(cell, [*solvers, *observables], samples)
                 predictions = {
                     task.label: self._request(task, described, frozenset(wanted))
@@ -134,6 +143,7 @@ class _Planner:
                     params=params,
                     samples=samples,
                     predictions=predictions,
+                    distinct=held,
                 )
         target = generator.source and generator.source.target
         return ExperimentEntry(
@@ -150,6 +160,9 @@ class _Planner:
             inset=experiment.inset,
             landmarks=self._catalog.offer("generator", generator.name).landmarks,
         )
+
+    def _predictable(self, label: str) -> tuple[str, ...]:
+        return self._quantities(self._variants.task("predictor", label, "predictor"))
 
     def _quantities(self, task: Task) -> tuple[str, ...]:
         return self._catalog.offer(task.kind, task.name).quantities if task.source else ()
@@ -181,7 +194,8 @@ class _Planner:
             names = [params[name] for name in offer.path_options if name in params]
             cell_key = key_of(stream, generator.key, names)
             files = (*generator.files, *paths_in(options))
-            task = replace(generator, options=options, key=cell_key, files=files)
+            stamped = {**generator.stamps, **stamps(paths_in(options))}
+            task = replace(generator, options=options, key=cell_key, files=files, stamps=stamped)
             cells.append((params, described, Cell(cell_key, stream, task)))
             self._notes |= dict.fromkeys(described.ensemble.notes)
         return generator, cells

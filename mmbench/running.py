@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from mmbench.checking.misses import shrink_misses
 from mmbench.dispatch import Dispatcher
-from mmbench.errors import InputError
+from mmbench.errors import InputError, unknown_name
 from mmbench.execution.jobs import DismissWorkers
 from mmbench.execution.placement import Placement, local_placement
 from mmbench.execution.station import Station
@@ -23,6 +23,8 @@ from mmbench.text import counted, file_stem
 
 if TYPE_CHECKING:
     from mmbench.analysis.summary import Summary
+
+FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,12 @@ def run(
     for name, value in (("jobs", jobs), ("samples", samples)):
         if value is not None and value < 1:
             raise InputError(f"{name} should be at least 1, not {value}")
+    if isinstance(plugins, str | PathLike):
+        plugins = [plugins]
+    figure_formats = [figure_formats] if isinstance(figure_formats, str) else figure_formats
+    for format in figure_formats:
+        if format not in FIGURE_FORMATS:
+            raise InputError(unknown_name("figure format", format, FIGURE_FORMATS))
     file = read_suite(suite)
     folder = Path("reports", file_stem(file.name)) if out is None else Path(out)
     jobs = jobs or max(usable_cores() // file.suite.threads, 1)
@@ -94,7 +102,8 @@ def run(
         dispatcher = Dispatcher(plan, store, retry)
         if dispatcher.total:
             with _placement(plan, station, min(jobs, dispatcher.total), client) as placement:
-                store.begin_run(plan.manifest)
+                workers = jobs if client is None else placement.slots()
+                store.begin_run(plan.manifest.model_copy(update={"jobs": workers}))
                 tell(
                     f"{file.name}: {dispatcher.total:,} graphs and predictions to go, "
                     f"on {counted(placement.slots(), 'worker')}"

@@ -47,6 +47,8 @@ class Task:
     """The digest or version of each file, program and library behind it."""
     files: tuple[Path, ...] = ()
     """The plugin and graph files that a worker on another machine must be sent."""
+    stamps: Mapping[Path, object] = field(default_factory=dict)
+    """The state of each local file behind `key`, when that was made."""
     timeout: float = DEFAULT_TIMEOUT
     exact: Exactness = False
     isolated: bool = False

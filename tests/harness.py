@@ -50,6 +50,10 @@ def answers(rows):
     return [tuple(row.get(key) for key in keys) for row in rows]
 
 
+def times(result, solver):
+    return [row["seconds"] for row in result.rows() if row["solver"] == solver]
+
+
 def cli(*arguments, status=0, **options):
     done = subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options

@@ -1,14 +1,17 @@
 """Summarise one cell, a page of samples at a time, so that memory does not grow with them."""
 
+import math
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mmbench.analysis.accumulators import Moments
-from mmbench.analysis.columns import GraphColumns, SolveColumns
-from mmbench.analysis.estimates import Estimate
+from mmbench.analysis.columns import GraphColumns, Mask, SolveColumns
+from mmbench.analysis.estimates import FALSE_ALARM_RATE, ROUNDING, Estimate, Floats
 from mmbench.analysis.solvers import Clock, HeadToHead, Tally, Times, Timing
 from mmbench.manifest import (
     OPTIMUM_QUANTITY,
@@ -29,17 +32,27 @@ class Series(NamedTuple):
     quantity: str
 
 
+Pair = tuple[Series, Series]
+
+
 @dataclass(frozen=True)
 class CellSummary:
     entry: CellEntry
     graphs: int
     mean_n: float | None
     mean_m: float | None
+    mean_optimum: float | None
     measured: dict[Series, Estimate]
+    differences: dict[Pair, Estimate]
+    """One measurement less another, graph by graph."""
     predicted: dict[Series, Estimate]
     tallies: dict[str, Tally]
     timings: dict[Clock, Timing]
     missing_rows: int
+
+    @property
+    def distinct_graphs(self) -> int:
+        return min(self.graphs, self.entry.distinct or self.graphs)
 
     @property
     def params(self) -> dict[str, Any]:
@@ -63,10 +76,17 @@ Incidents = dict[tuple[str, str, Status], Incident]
 
 class CellReader:
     def __init__(
-        self, store: Store, entry: ExperimentEntry, cell: CellEntry, incidents: Incidents
+        self,
+        store: Store,
+        entry: ExperimentEntry,
+        cell: CellEntry,
+        incidents: Incidents,
+        pairs: Iterable[Pair],
     ) -> None:
         self._store, self._entry, self._cell, self._incidents = store, entry, cell, incidents
-        self._n, self._m = Moments(), Moments()
+        self._n, self._m, self._optimum = Moments(), Moments(), Moments()
+        self._differences = {pair: Moments() for pair in pairs}
+        self._on_page: dict[Series, Floats] = {}
         self._measured: defaultdict[Series, Moments] = defaultdict(Moments)
         self._censored: set[str] = set()
         """The sources that failed to give a value for some graph."""
@@ -89,22 +109,18 @@ class CellReader:
             times.add(solves)
             race.add(solves)
             self._add_observations(page)
+            self._add_differences()
         predicted = self._predictions()
 
         per_sample = 1 + len(entry.solvers) + len(entry.observables)
         return CellSummary(
             entry=cell,
-            graphs=self._measured[Series(GRAPH, OPTIMUM_QUANTITY)].count,
+            graphs=self._optimum.count,
             mean_n=self._n.mean,
             mean_m=self._m.mean,
-            measured={
-                # A failed solve is simply not optimal, so that share is never censored.
-                series: moments.estimate(
-                    series.source in self._censored and series.quantity != SHARE_OPTIMAL
-                )
-                for series, moments in self._measured.items()
-                if moments.count
-            },
+            mean_optimum=self._optimum.mean,
+            measured={s: self._estimate(s, m) for s, m in self._measured.items() if m.count},
+            differences={pair: m.estimate() for pair, m in self._differences.items() if m.count},
             predicted=predicted,
             tallies=self._tallies,
             timings=times.timings(),
@@ -120,8 +136,8 @@ class CellReader:
         self._rows += int(graphs.stored.sum())
         self._n.add(graphs.n[made])
         self._m.add(graphs.m[made])
-        fractions = (graphs.optimum / np.maximum(graphs.n, 1))[proved]
-        self._measured[Series(GRAPH, OPTIMUM_QUANTITY)].add(fractions)
+        self._optimum.add(graphs.optimum[proved])
+        self._add(Series(GRAPH, OPTIMUM_QUANTITY), graphs.optimum / np.maximum(graphs.n, 1), proved)
         if len(failed := np.flatnonzero(graphs.stored & ~proved)):
             self._censored.add(GRAPH)
             [graph] = self._store.graphs(self._cell.key, page[failed[0] :][:1])
@@ -135,9 +151,8 @@ class CellReader:
         self._tallies[label] += tally
         self._rows += tally.statuses.total()
         answered, counted = columns.having(*ANSWERED), columns.counted
-        fractions = (columns.size / np.maximum(graphs.n, 1))[answered]
-        self._measured[Series(label, OPTIMUM_QUANTITY)].add(fractions)
-        self._measured[Series(label, SHARE_OPTIMAL)].add(columns.having(Status.OPTIMAL)[counted])
+        self._add(Series(label, OPTIMUM_QUANTITY), columns.size / np.maximum(graphs.n, 1), answered)
+        self._add(Series(label, SHARE_OPTIMAL), columns.having(Status.OPTIMAL), counted)
         if (counted & ~answered).any():
             self._censored.add(label)
         for status in (status for status in tally.statuses if status not in ANSWERED):
@@ -148,16 +163,40 @@ class CellReader:
 
     def _add_observations(self, page: range) -> None:
         for observable in self._entry.observables:
-            values: defaultdict[str, list[float | bool]] = defaultdict(list)
+            values: defaultdict[str, dict[int, float | bool]] = defaultdict(dict)
             for row in self._store.observations(self._cell.key, observable.key, page):
                 self._rows += 1
                 for quantity, value in row.values.items():
-                    values[quantity].append(value)
+                    values[quantity][row.sample] = value
                 if row.failure:
                     self._censored.add(observable.label)
                     self._note("observable", observable.label, row.failure, row.sample)
             for quantity, found in values.items():
-                self._measured[Series(observable.label, quantity)].add(np.array(found))
+                column = np.array([found.get(sample, False) for sample in page])
+                self._add(Series(observable.label, quantity), column, np.isin(page, list(found)))
+
+    def _add(self, series: Series, values: NDArray[Any], present: Mask) -> None:
+        self._measured[series].add(values[present])
+        self._on_page[series] = np.where(present, values, np.nan)
+
+    def _add_differences(self) -> None:
+        for (left, right), moments in self._differences.items():
+            if left in self._on_page and right in self._on_page:
+                differences = self._on_page[left] - self._on_page[right]
+                moments.add(differences[~np.isnan(differences)])
+        self._on_page.clear()
+
+    def _estimate(self, series: Series, moments: Moments) -> Estimate:
+        # A failed solve is simply not optimal, so that share is never censored.
+        found = moments.estimate(
+            series.source in self._censored and series.quantity != SHARE_OPTIMAL
+        )
+        observed = any(each.label == series.source for each in self._entry.observables)
+        if observed and found.kind == "mean" and found.error < ROUNDING and self._n.mean:
+            # Equal samples give no error, though a rare vertex may not have turned up in any.
+            unseen = -math.log(FALSE_ALARM_RATE) / (self._n.mean * moments.count)
+            return replace(found, allowance=unseen)
+        return found
 
     def _predictions(self) -> dict[Series, Estimate]:
         predicted = {}

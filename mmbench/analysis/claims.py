@@ -7,10 +7,11 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from mmbench.analysis.cells import CellSummary, Series
+from mmbench.analysis.cells import GRAPH, CellSummary, Pair, Series
 from mmbench.analysis.estimates import MIN_SAMPLES, Comparison, Estimate, Verdict, compare
-from mmbench.analysis.experiments import ExperimentSummary, grouped, measured_on_graphs
+from mmbench.analysis.experiments import ExperimentSummary, grouped
 from mmbench.analysis.fits import Transition, fit_exponent, fit_transition
+from mmbench.manifest import OPTIMUM_QUANTITY, ExperimentEntry
 from mmbench.suite.references import split_term
 from mmbench.suite.schema import Check, Claim
 
@@ -50,6 +51,28 @@ class _Question(NamedTuple):
     left: Estimate | None
     relation: str
     right: Estimate | None
+    paired: Estimate | None = None
+
+
+def compared_pairs(claims: Iterable[Claim], entry: ExperimentEntry) -> set[Pair]:
+    """List the series that the claims compare with each other in this experiment."""
+    checks = (check for claim in claims for check in claim.check if check.experiment == entry.name)
+    return {pair for check in checks if (pair := _pair(check, entry))}
+
+
+def _pair(check: Check, entry: ExperimentEntry) -> Pair | None:
+    if not isinstance(check.right, str):
+        return None
+    return _series(check.left, entry), _series(check.right, entry)
+
+
+def _series(term: str, entry: ExperimentEntry) -> Series:
+    source, quantity = split_term(term)
+    if source or quantity == OPTIMUM_QUANTITY:
+        return Series(source, quantity)
+    return Series(
+        next((o.label for o in entry.observables if quantity in o.quantities), GRAPH), quantity
+    )
 
 
 def judge_claim(claim: Claim, experiments: Mapping[str, ExperimentSummary]) -> ClaimOutcome:
@@ -76,8 +99,8 @@ def _judge(check: Check, experiment: ExperimentSummary) -> CheckOutcome:
         min_samples=check.min_samples or MIN_SAMPLES,
     )
     points = [
-        Point(params, judged(left, relation, right) if left and right else None)
-        for params, left, relation, right in questions
+        Point(params, judged(left, relation, right, paired=paired) if left and right else None)
+        for params, left, relation, right, paired in questions
     ]
     return CheckOutcome(check, points, _combine((point.verdict for point in points), check.cells))
 
@@ -90,8 +113,7 @@ class _Asker:
         self._cells = [cell for cell in experiment.cells if check.selects(cell.params)]
         if along := check.along:
             self._cells.sort(key=lambda cell: cell.params[along])
-        measured = measured_on_graphs(experiment.entry, experiment.cells)
-        self._unqualified = {series.quantity: series for series in reversed(measured)}
+        self._entry = experiment.entry
 
     def questions(self) -> Iterator[_Question]:
         check = self._check
@@ -106,8 +128,10 @@ class _Asker:
             for _, cells in grouped(self._cells, [check.along]):
                 yield from self._trend(cells)
         else:
+            pair = _pair(check, self._entry)
             for cell in self._cells:
-                yield _Question(cell.params, self._left(cell), check.relation, self._right([cell]))
+                sides = self._left(cell), check.relation, self._right([cell])
+                yield _Question(cell.params, *sides, cell.differences.get(pair) if pair else None)
 
     def _trend(self, cells: list[CellSummary]) -> Iterator[_Question]:
         """No step may go clearly the wrong way, and the last cell must be clear of the first."""
@@ -150,7 +174,5 @@ class _Asker:
         return replace(found[0], value=fmean(estimate.value for estimate in found))
 
     def _value(self, term: str, cell: CellSummary) -> Estimate | None:
-        series = Series(*split_term(term))
-        if not series.source:
-            series = self._unqualified.get(series.quantity, series)
+        series = _series(term, self._entry)
         return cell.predicted.get(series) or cell.measured.get(series)

@@ -79,13 +79,19 @@ def compare(
     among: int = 1,
     tolerance: float = 0.0,
     min_samples: int = MIN_SAMPLES,
+    paired: Estimate | None = None,
 ) -> Comparison:
-    """Judge one of `among` comparisons that are made together."""
+    """Judge one of `among` comparisons that are made together.
+
+    `paired` is left - right graph by graph, if both were measured on the same ones.
+    """
     alpha = FALSE_ALARM_RATE / max(among, 1)
     (left_low, left_high), (right_low, right_high) = left.interval(alpha), right.interval(alpha)
     difference = left.value - right.value
     low = difference - math.hypot(left.value - left_low, right_high - right.value)
     high = difference + math.hypot(left_high - left.value, right.value - right_low)
+    if paired:
+        low, high = paired.interval(alpha)
     measured = [side for side in (left, right) if side.samples is not None]
     # The allowance is for graphs of finite size, so it has no place between two formulas.
     allowance = left.allowance + right.allowance if measured else 0.0

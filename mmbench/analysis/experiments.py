@@ -1,12 +1,12 @@
 """Summarise one experiment: its cells, and what they show together."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mmbench.analysis.cells import GRAPH, CellReader, CellSummary, Incident, Incidents, Series
+from mmbench.analysis.cells import GRAPH, CellReader, CellSummary, Incident, Incidents, Pair, Series
 from mmbench.analysis.estimates import Comparison, Estimate, Floats, compare
 from mmbench.analysis.fits import fit_exponent
 from mmbench.analysis.solvers import Clock, HeadToHead, Tally, Timing
@@ -58,14 +58,19 @@ def grouped(
 
 
 def summarise_experiment(
-    store: Store, entry: ExperimentEntry, referee: str, hosts: dict[str, int]
+    store: Store,
+    entry: ExperimentEntry,
+    referee: str,
+    hosts: dict[str, int],
+    pairs: Collection[Pair],
 ) -> ExperimentSummary:
-    """`hosts` gains the name of each host that solved something."""
+    """`hosts` gains the name of each host that solved something. `pairs` will be compared."""
     labels = [solver.label for solver in entry.solvers]
     race = HeadToHead(referee if referee in labels or not labels else labels[0])
     incidents: Incidents = {}
     cells = [
-        CellReader(store, entry, cell, incidents).summarise(race, hosts) for cell in entry.cells
+        CellReader(store, entry, cell, incidents, pairs).summarise(race, hosts)
+        for cell in entry.cells
     ]
     return ExperimentSummary(
         entry=entry,

@@ -48,6 +48,11 @@ class Tally:
         )
 
     @property
+    def failures(self) -> int:
+        """How many graphs that count got no answer, or a broken promise."""
+        return self.counted - sum(self.statuses[s] for s in ANSWERED) + self.broken_promises
+
+    @property
     def faults(self) -> int:
         return self.broken_promises + sum(self.statuses[status] for status in FAULTS)
 

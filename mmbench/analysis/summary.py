@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mmbench.analysis.claims import ClaimOutcome, judge_claim
+from mmbench.analysis.claims import ClaimOutcome, compared_pairs, judge_claim
 from mmbench.analysis.experiments import ExperimentSummary, summarise_experiment
 from mmbench.analysis.solvers import Tally
 from mmbench.manifest import Manifest
@@ -45,7 +45,9 @@ def summarise(store: Store) -> Summary:
     manifest = store.manifest()
     hosts: dict[str, int] = {}
     experiments = {
-        entry.name: summarise_experiment(store, entry, manifest.referee, hosts)
+        entry.name: summarise_experiment(
+            store, entry, manifest.referee, hosts, compared_pairs(manifest.claims, entry)
+        )
         for entry in manifest.experiments
     }
     counterexamples = {

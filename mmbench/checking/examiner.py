@@ -21,7 +21,8 @@ class Examiner:
     seed: int = 0
 
     def solve(self, graph: Graph) -> Solution:
-        call = Call("solve", (self.solver, graph, self.seed), self.settings, "solver", self.solver)
+        arguments, lane = (self.solver, graph, self.seed), f"solver {self.solver.key}"
+        call = Call("solve", arguments, self.settings, lane, self.solver)
         return judge(self.station.ask(call), lambda: self.maximum(graph))
 
     def maximum(self, graph: Graph) -> Verified:

@@ -15,7 +15,7 @@ from mmbench.execution.worker import Worker
 from mmbench.graph import Graph
 from mmbench.keys import file_digest
 from mmbench.plugin.components import Component, Solver
-from mmbench.plugin.fingerprint import fingerprint, missing_libraries, source_files
+from mmbench.plugin.fingerprint import fingerprint, missing_libraries, plugin_files, source_files
 from mmbench.plugin.loading import PluginError, PluginSource, load_components
 from mmbench.plugin.offers import Code, Described, Offer
 from mmbench.plugin.options import Bound, Signature
@@ -60,6 +60,7 @@ def _offer(source: PluginSource, component: Component) -> Offer:
         tuple(component.libraries),
         dict(getattr(component, "landmarks", {})),
         missing_libraries(component),
+        {name: file_digest(f) for name, f in plugin_files(source).items() if f != source.target},
     )
 
 
@@ -70,6 +71,7 @@ def examine(worker: Worker, task: Task, complete: bool) -> Code:
     component = signature.component
     options = signature.canonical(signature.check(task.options, complete=complete))
     code = fingerprint(task.source, component)
+    inputs = list(source_files(task.source, component).values())
     reason = missing_libraries(component)
     if isinstance(component, Solver) and component.files and complete:
         bound = Bound(signature, task.options)
@@ -77,17 +79,11 @@ def examine(worker: Worker, task: Task, complete: bool) -> Code:
             programs = bound.ready(component.files, folder=worker.settings.folder)()
             for program in map(Path, programs):
                 code[program.name] = code.get(program.name, "") + file_digest(program)
+                inputs.append(program)
         except Declined as declined:
             reason = str(declined)
     unavailable = Failure(Status.SKIPPED, reason) if reason else None
-    return Code(options, code, _plugin_files(task.source, component), unavailable)
-
-
-def _plugin_files(source: PluginSource, component: Component) -> tuple[Path, ...]:
-    if not isinstance(source.target, Path):
-        return ()
-    files = source_files(source, component).values()
-    return tuple(file for file in files if file.is_relative_to(source.target.parent))
+    return Code(options, code, (*plugin_files(task.source).values(),), tuple(inputs), unavailable)
 
 
 def describe(worker: Worker, generator: Task, cells: list[dict[str, Any]]) -> list[Described]:

@@ -98,6 +98,8 @@ class Predictor(Component):
     """
 
     predict: Callable[..., Mapping[str, float | Prediction]]
+    quantities: tuple[str, ...] = ()
+    """All that it can give. If stated, a suite that asks for another is refused."""
 
     kind = "predictor"
     provided = frozenset({"seed", "ensemble", "wanted"})

@@ -17,6 +17,8 @@ import pluggy
 
 from mmbench import hookspecs
 from mmbench.errors import unknown_name
+from mmbench.imports import imported_files
+from mmbench.keys import file_digest
 from mmbench.plugin.components import Component
 
 HOOKS = tuple(name for name in vars(hookspecs) if name.startswith("mmbench_"))
@@ -50,13 +52,32 @@ class PluginSource:
 
 
 @cache
-def installed_plugins() -> tuple[PluginSource, ...]:
+def installed_plugins() -> dict[PluginSource, importlib.metadata.Distribution | None]:
     """List the `mmbench` entry points. Ours come first, so that nothing takes their names."""
     points = sorted(
         importlib.metadata.entry_points(group="mmbench"),
         key=lambda point: (point.dist is None or point.dist.name != "mmbench", point.name),
     )
-    return tuple(PluginSource(point.name, point.value) for point in points)
+    return {PluginSource(point.name, point.value): point.dist for point in points}
+
+
+_added_folders: dict[Path, list[Path]] = {}
+"""What each plugin file has put on sys.path."""
+_claimed: dict[str, Path] = {}
+
+
+def modules_beside(plugin: Path) -> dict[str, Path]:
+    """Find what a plugin file imports from its folder, or from any that it adds to sys.path."""
+    files = imported_files(plugin, [plugin.parent, *_added_folders.get(plugin, ())])
+    return {name: file for name, file in files.items() if file != plugin}
+
+
+def _claim_modules(plugin: Path) -> None:
+    """A process holds one module of each name, so a second plugin would run the first one's."""
+    for name, file in modules_beside(plugin).items():
+        first = _claimed.setdefault(name, file)
+        if first != file and file_digest(first) != file_digest(file):
+            raise PluginError(f"{file} and {first} cannot share a process; rename one of them")
 
 
 def import_plugin(source: PluginSource) -> object:
@@ -71,10 +92,15 @@ def import_plugin(source: PluginSource) -> object:
             raise PluginError("a plugin file's name must end in .py")
         if str(source.target.parent) not in sys.path:
             sys.path.append(str(source.target.parent))  # for the modules beside it
+        _claim_modules(source.target)
+        search_path = set(sys.path)
         module = sys.modules[name] = importlib.util.module_from_spec(spec)
         try:
             # Not through Python's bytecode cache, which misses an edit made within a second.
             exec(compile(text, source.target, "exec"), vars(module))
+            added = [Path(entry).resolve() for entry in sys.path if entry not in search_path]
+            _added_folders.setdefault(source.target, added)
+            _claim_modules(source.target)
         except BaseException:
             del sys.modules[name]
             raise
@@ -97,7 +123,9 @@ def load_components(source: PluginSource) -> list[Component]:
             if all(hook.optionalhook for hook in caller.get_hookimpls()):
                 continue
             raise PluginError(unknown_name("hook", caller.name, HOOKS))
-        for returned in caller():
+        if not (results := caller()) and len(callers) == 1:
+            raise PluginError(f"{caller.name} returns None; it should return a list")
+        for returned in results:
             for component in [returned] if isinstance(returned, Component) else returned:
                 if caller.name != f"mmbench_{getattr(component, 'kind', None)}s":
                     raise PluginError(f"{caller.name} cannot return {component!r}")

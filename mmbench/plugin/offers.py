@@ -26,6 +26,8 @@ class Offer:
     landmarks: dict[str, tuple[str, float]]
     missing: str
     """Which libraries it lacks, if any, and how to install them."""
+    modules: dict[str, str]
+    """The digest of each module that its plugin file imports from beside it."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ class Code:
     """Checked, and in canonical form."""
     fingerprint: dict[str, str]
     files: tuple[Path, ...]
+    """Those that travel to other machines."""
+    inputs: tuple[Path, ...]
+    """All that the fingerprint covers."""
     unavailable: Failure | None
 
 

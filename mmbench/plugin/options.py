@@ -100,7 +100,12 @@ class Signature(Generic[Kind]):
                 raise OptionError(name, unknown_name(what, name, self.options))
         for name, option in self.options.items():
             if complete and option.default is REQUIRED and name not in given:
-                raise OptionError(name, f"is missing, and {self.component.name} needs it")
+                problem = f"is missing, and {self.component.name} needs it"
+                if self.component.kind == "solver":
+                    problem += (
+                        "; a solver is given the graph alone, and other parameters are options"
+                    )
+                raise OptionError(name, problem)
         return {name: self.options[name].check(value) for name, value in given.items()}
 
     def canonical(self, checked: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from mmbench.analysis.estimates import Verdict
 from mmbench.analysis.experiments import Agreement, ExperimentSummary
 from mmbench.analysis.solvers import Tally
 from mmbench.analysis.summary import Summary
+from mmbench.manifest import OPTIMUM_QUANTITY
 from mmbench.records import ANSWERED, FAULTS, Status
 from mmbench.report import phrasing
 from mmbench.report.document import Tone, Value
@@ -21,6 +22,7 @@ def findings(summary: Summary) -> list[Value]:
         *_completeness(summary),
         *_claims(summary),
         *_theory(summary),
+        *_unanswered(summary),
         *_solvers(summary),
         *_speed(summary),
         *_other_failures(summary),
@@ -37,7 +39,7 @@ def _completeness(summary: Summary) -> Sentences:
         yield "unsure", f"The run is not finished: {counted(missing, 'result')} to go."
     proved: dict[str, int] = {}  # experiments may share a cell
     for cell in (cell for experiment in summary.experiments for cell in experiment.cells):
-        proved[cell.entry.key] = max(cell.graphs, proved.get(cell.entry.key, 0))
+        proved[cell.entry.key] = max(cell.distinct_graphs, proved.get(cell.entry.key, 0))
     if graphs := sum(proved.values()):
         yield "", f"The maximum matching of {counted(graphs, 'graph')} was found and proved."
 
@@ -74,6 +76,16 @@ def _theory(summary: Summary) -> Sentences:
             yield "bad", f"{text}; it disagrees in {' and '.join(places)}."
         else:
             yield "unsure" if verdicts[Verdict.UNDECIDED] else "good", f"{text}."
+
+
+def _unanswered(summary: Summary) -> Sentences:
+    for experiment in () if summary.missing_rows else summary.experiments:
+        entry, cells = experiment.entry, experiment.cells
+        given = {series.quantity for cell in cells for series in (*cell.measured, *cell.predicted)}
+        measurable = {OPTIMUM_QUANTITY, *(q for each in entry.observables for q in each.quantities)}
+        if lacking := [q for q in entry.quantities if q not in given | measurable]:
+            text = f"In “{entry.name}”, no predictor gave {' or '.join(lacking)}"
+            yield "unsure", f"{text}. It may be misspelt, or need an option."
 
 
 def _where_it_fails(experiment: ExperimentSummary, agreement: Agreement) -> str:
@@ -136,7 +148,11 @@ def _speed(summary: Summary) -> Sentences:
         ]
         if parts:
             against = f"{experiment.baseline} in “{experiment.entry.name}”"
-            yield "", f"Median time relative to {against}: {', '.join(parts)}."
+            text = f"Median time relative to {against}: {', '.join(parts)}."
+            if failed := experiment.tallies[experiment.baseline].failures:
+                text += f" {experiment.baseline} itself failed on {counted(failed, 'graph')},"
+                text += " where its time counts as endless."
+            yield "", text
 
 
 def _other_failures(summary: Summary) -> Sentences:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from mmbench.analysis.accumulators import Median
+from mmbench.analysis.cells import Series
 from mmbench.analysis.estimates import Estimate, Verdict
 from mmbench.analysis.solvers import Clock
 from mmbench.manifest import ExperimentEntry
@@ -100,3 +101,9 @@ def clock_name(clock: Clock) -> str:
 
 def experiment_title(experiment: ExperimentEntry) -> str:
     return f"{experiment.name}: {experiment.title}" if experiment.title else experiment.name
+
+
+def series_name(series: Series, entry: ExperimentEntry) -> str:
+    """Name a quantity, with its observable if several give it."""
+    shared = sum(series.quantity in each.quantities for each in entry.observables) > 1
+    return f"{series.quantity} ({series.source})" if shared else series.quantity

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mmbench.analysis.cells import Series
+from mmbench.analysis.cells import GRAPH, Series
 from mmbench.analysis.estimates import FALSE_ALARM_RATE, MIN_SAMPLES, Comparison
 from mmbench.analysis.experiments import ExperimentSummary, measured_on_graphs
 from mmbench.analysis.summary import Summary
@@ -48,7 +48,7 @@ def _setting(experiment: ExperimentSummary) -> str:
     text = f"{entry.generator} with {phrasing.place(fixed)}" if fixed else entry.generator
     if entry.swept:
         text += f", swept over {' and '.join(entry.swept)}"
-    graphs = sum(cell.graphs for cell in experiment.cells)
+    graphs = sum(cell.distinct_graphs for cell in experiment.cells)
     return f"Generator {text}: {counted(len(entry.cells), 'cell')}, {counted(graphs, 'graph')}."
 
 
@@ -73,16 +73,22 @@ def _table(experiment: ExperimentSummary, series: Series) -> Table:
         for cell, comparison in agreement.cells
     }
     is_measured = any(series in cell.measured for cell in cells)
-    header = [*entry.swept, *(["samples", "mean", "95% interval"] if is_measured else [])]
+    # Where no parameter gives the graphs' size, as with files, the table does.
+    with_sizes = series == (GRAPH, OPTIMUM_QUANTITY) and is_measured and "n" not in cells[0].params
+    header = [*entry.swept, *(["vertices", "edges", "maximum"] if with_sizes else [])]
+    header += ["samples", "mean", "95% interval"] if is_measured else []
     for theory in theories:
         header += [theory.source, *(["verdict"] if is_measured else [])]
 
     rows = []
     for cell in cells:
         row = phrasing.parameter_values(cell.params, entry.swept)
+        if with_sizes:
+            row += map(_size, (cell.mean_n, cell.mean_m, cell.mean_optimum))
         if found := cell.measured.get(series):
             samples = phrasing.count(found.samples or 0)
-            row += [samples, phrasing.number(found.value), phrasing.interval(found)]
+            interval = phrasing.NOTHING if cell.entry.distinct == 1 else phrasing.interval(found)
+            row += [samples, phrasing.number(found.value), interval]
         elif is_measured:
             row += [phrasing.NOTHING] * 3
         for theory in theories:
@@ -92,7 +98,11 @@ def _table(experiment: ExperimentSummary, series: Series) -> Table:
             if is_measured:
                 row.append(_verdict(comparisons.get((theory.source, cell.entry.key))))
         rows.append(row)
-    return Table(f"{series.quantity} by cell", header, rows)
+    return Table(f"{phrasing.series_name(series, entry)} by cell", header, rows)
+
+
+def _size(mean: float | None) -> Value:
+    return phrasing.NOTHING if mean is None else Value(f"{mean:,.2f}".removesuffix(".00"), mean)
 
 
 def _verdict(comparison: Comparison | None) -> Value:

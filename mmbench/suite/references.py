@@ -1,6 +1,6 @@
 """Check that the names by which one part of a suite refers to another all exist."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from mmbench.errors import InputError, unknown_name
@@ -39,13 +39,28 @@ def check_experiment_names(file: SuiteFile) -> None:
                 _require("experiment", experiment.inset, names)
 
 
-def check_claims(file: SuiteFile, experiments: Sequence[ExperimentEntry]) -> None:
+def check_predicted(quantities: Iterable[str], declared: Iterable[Sequence[str]]) -> None:
+    """Refuse a quantity that no predictor gives. One that declares none may give any."""
+    declared = list(declared)
+    for quantity in quantities if all(declared) else ():
+        _require("predicted quantity", quantity, list({q for each in declared for q in each}))
+
+
+def check_claims(
+    file: SuiteFile,
+    experiments: Sequence[ExperimentEntry],
+    predictable: Callable[[str], Sequence[str]],
+) -> None:
+    """`predictable` gives the quantities that a predictor declares."""
     by_name = {experiment.name: experiment for experiment in experiments}
     for number, claim in enumerate(file.suite.claim, 1):
         for position, check in enumerate(claim.check, 1):
             with file.at(f"claim[{number}].check[{position}]"):
                 _require("experiment", check.experiment, list(by_name))
                 _check(check, by_name[check.experiment])
+                for source, quantity in map(split_term, terms(check)):
+                    if source in by_name[check.experiment].predictors:
+                        check_predicted([quantity], [predictable(source)])
 
 
 def check_selection(selection: schema.Selection, cells: Sequence[Mapping[str, Any]]) -> None:

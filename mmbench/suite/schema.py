@@ -43,6 +43,7 @@ class Variant(Table):
 class SolverVariant(Variant):
     exact: bool | Literal["bipartite"] | None = None
     isolated: bool | None = None
+    watch: list[Name] = []
     skip_after_timeouts: Positive | None = None
 
 

@@ -25,7 +25,7 @@ def expand(
             if isinstance(item, dict) and item.keys() & RANGE_KEYS:
                 values += _range(name, item)
             elif name in path_names and isinstance(item, str):
-                values += _matching_files(name, item, folder)
+                values += matching_files(name, item, folder)
             else:
                 values.append(item)
             require_cell_count(len(values))
@@ -59,7 +59,7 @@ def _range(name: str, table: dict[str, Any]) -> list[int | float]:
     return [number(start + i * step) for i in range(count)]
 
 
-def _matching_files(name: str, pattern: str, folder: Path) -> list[str]:
+def matching_files(name: str, pattern: str, folder: Path) -> list[str]:
     path = Path(pattern).expanduser()
     if (folder / path).is_file():
         return [pattern]

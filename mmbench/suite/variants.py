@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from mmbench.catalog import Catalog
+from mmbench.catalog import Catalog, by_content, stamps
 from mmbench.errors import InputError
 from mmbench.execution.station import Station
 from mmbench.keys import key_of
 from mmbench.records import Failure
-from mmbench.suite import schema
+from mmbench.suite import schema, sweep
 from mmbench.suite.reading import SuiteFile
 from mmbench.tasks import Settings, Task
 
@@ -79,9 +79,18 @@ class Variants:
                 return stand_in
             self._catalog.offer(kind, name, also_known=self._defined(kind).keys() - {label})
         task = self._catalog.task(kind, name, variant.options, label)
-        overrides = variant.model_dump(include={"exact", "isolated", "skip_after_timeouts"})
-        is_solver = isinstance(variant, schema.SolverVariant)
-        return replace(task, **{k: v for k, v in overrides.items() if is_solver and v is not None})
+        if not isinstance(variant, schema.SolverVariant):
+            return task
+        overrides = {"exact", "isolated", "skip_after_timeouts"}
+        task = replace(task, **variant.model_dump(include=overrides, exclude_none=True))
+        return self._watching(task, variant.watch) if variant.watch else task
+
+    def _watching(self, task: Task, patterns: list[str]) -> Task:
+        folder = self._file.folder
+        names = (name for each in patterns for name in sweep.matching_files("watch", each, folder))
+        files = {name: folder / Path(name).expanduser() for name in names}
+        key = key_of(task.key, by_content({}, files))
+        return replace(task, key=key, stamps={**task.stamps, **stamps(files.values())})
 
     def _from_broken_plugin(self, kind: str, name: str, label: str) -> Task | None:
         """Give a task that always fails, if a plugin file that did not load may offer `name`."""

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def degenerate(seed: int) -> Iterator[mmbench.Graph]:
 def small(seed: int) -> Iterator[mmbench.Graph]:
     import igraph
 
-    atlas = (from_igraph(igraph.Graph.Atlas(index)) for index in range(ATLAS_SIZE))
+    atlas = [from_igraph(igraph.Graph.Atlas(index)) for index in range(ATLAS_SIZE)]
     return _with_relabellings(atlas, RELABELLINGS, _rng(seed))
 
 
@@ -86,11 +86,15 @@ def _rng(seed: int) -> np.random.Generator:
 
 
 def _with_relabellings(
-    graphs: Iterable[mmbench.Graph], count: int, rng: np.random.Generator
+    graphs: list[mmbench.Graph], count: int, rng: np.random.Generator
 ) -> Iterator[mmbench.Graph]:
-    for graph in graphs:
-        copies = [graph, *(hard_families.relabel(graph, rng) for _ in range(count))]
-        yield from {copy.hash: copy for copy in copies}.values()
+    """Yield every graph before any copy, so that a slow solver meets them all."""
+    copies = (hard_families.relabel(graph, rng) for _ in range(count) for graph in graphs)
+    seen = set()
+    for graph in itertools.chain(graphs, copies):
+        if graph.hash not in seen:
+            seen.add(graph.hash)
+            yield graph
 
 
 CHALLENGES = [

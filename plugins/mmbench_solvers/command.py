@@ -29,6 +29,14 @@ def prepare(
 
 def read_answer(printed: Printed) -> mmbench.Matching:
     """Read pairs in the numbering of the program's input, and any line "seconds T"."""
+    try:
+        return _read_answer(printed)
+    except mmbench.InvalidAnswer as error:
+        errors = printed.errors[-1000:].decode(errors="replace")
+        raise mmbench.InvalidAnswer(f"{error}\n{errors}") from None
+
+
+def _read_answer(printed: Printed) -> mmbench.Matching:
     text = _COMMENT.sub(b"", printed.output)
     reported = _SECONDS.findall(text)
     text = _SECONDS.sub(b"", text)
@@ -41,18 +49,26 @@ def read_answer(printed: Printed) -> mmbench.Matching:
     except ValueError:
         raise mmbench.InvalidAnswer(f"its own solve time is no number: {reported[-1]!r}") from None
 
-    first, n = printed.call.first_vertex, printed.call.n
+    first, n = printed.call.first_vertex, printed.call.graph.n
     pairs = np.array(text.split(), np.int64).reshape(-1, 2)
     if (outside := pairs[(pairs < first) | (pairs >= first + n)]).size:
         raise mmbench.InvalidAnswer(
             f"it printed vertex {outside[0]}, but its input numbers them {first} to {first + n - 1}"
         )
+    try:
+        mmbench.verify(printed.call.graph, pairs - first)
+    except mmbench.InvalidAnswer as error:  # to say it in the program's own numbering
+        raise mmbench.InvalidAnswer(
+            re.sub(r"\d+", lambda v: str(int(v[0]) + first), str(error))
+        ) from None
     return mmbench.Matching(pairs - first, reported_seconds=seconds)
 
 
 def files(*, command: Command, folder: Path) -> list[Path]:
     """The program, and each argument that is a file, such as the script of an interpreter."""
-    arguments = (folder / word for word in command[1:])
+    arguments = (
+        folder / part for word in command[1:] for part in dict.fromkeys([word, *word.split()])
+    )
     return [_program(command[0], folder), *filter(os.path.isfile, arguments)]
 
 

@@ -1,10 +1,12 @@
 """Run a program on a graph. No shell is involved."""
 
+import errno
 import os
 import selectors
 import signal
 import subprocess
 import tempfile
+import time
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
@@ -19,6 +21,8 @@ ERROR_TAIL_BYTES = 4000
 SPARE_OUTPUT_BYTES = 16 * 2**20
 """How much a program may print beyond what any answer needs."""
 EXIT_POLL_SECONDS = 0.02
+RELAY_AFTER_SECONDS = 0.1
+"""From then on its error output is passed on as it comes, so that it outlasts a time-out."""
 
 
 @dataclass(frozen=True)
@@ -30,12 +34,13 @@ class Call:
     scratch: tempfile.TemporaryDirectory[str]
     standard_input: Path
     first_vertex: int
-    n: int
+    graph: mmbench.Graph
 
 
 @dataclass(frozen=True)
 class Printed:
     output: bytes
+    errors: bytes
     call: Call
 
 
@@ -52,27 +57,38 @@ def prepare_call(
     ]
     takes_file = any("{graph}" in word for word in command)
     standard_input = Path(os.devnull) if takes_file else path
-    return Call(arguments, folder, scratch, standard_input, int(format == "dimacs"), graph.n)
+    return Call(arguments, folder, scratch, standard_input, int(format == "dimacs"), graph)
 
 
 def run_call(call: Call) -> Printed:
     """Run the program to its end. Raises CalledProcessError unless it exits with status 0."""
     with ExitStack() as stack:
-        process = stack.enter_context(
-            subprocess.Popen(
+        process = stack.enter_context(_start(call))
+        stack.callback(_kill_group, process.pid)
+        output, errors = _collect(process, SPARE_OUTPUT_BYTES + 64 * call.graph.n)
+        if status := process.wait():
+            raise subprocess.CalledProcessError(status, call.arguments, stderr=errors or output)
+    return Printed(output, errors, call)
+
+
+def _start(call: Call) -> subprocess.Popen[bytes]:
+    with call.standard_input.open("rb") as graph:
+        try:
+            return subprocess.Popen(
                 call.arguments,
                 cwd=call.working_folder,
-                stdin=stack.enter_context(call.standard_input.open("rb")),
+                stdin=graph,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
                 process_group=0,
             )
-        )
-        stack.callback(_kill_group, process.pid)
-        output, errors = _collect(process, SPARE_OUTPUT_BYTES + 64 * call.n)
-        if status := process.wait():
-            raise subprocess.CalledProcessError(status, call.arguments, stderr=errors)
-    return Printed(output, call)
+        except OSError as error:
+            if error.errno not in (errno.ENOENT, errno.ENOEXEC):
+                raise
+            raise mmbench.InputError(
+                f"cannot start {call.arguments[0]}: {error.strerror}. A script needs a #! line "
+                "that names an installed interpreter, and Unix line endings"
+            ) from error
 
 
 def _collect(process: subprocess.Popen[bytes], limit: int) -> tuple[bytes, bytes]:
@@ -82,6 +98,7 @@ def _collect(process: subprocess.Popen[bytes], limit: int) -> tuple[bytes, bytes
         (process.stdout, output),
         (process.stderr, errors),
     ]
+    relay_from, unrelayed = time.monotonic() + RELAY_AFTER_SECONDS, 0
     with selectors.DefaultSelector() as selector:
         for stream, received in streams:
             assert stream is not None
@@ -95,9 +112,13 @@ def _collect(process: subprocess.Popen[bytes], limit: int) -> tuple[bytes, bytes
             for key, _ in ready:
                 if chunk := os.read(key.fd, 2**16):
                     key.data.extend(chunk)
+                    unrelayed += len(chunk) * (key.data is errors)
                 else:
                     selector.unregister(key.fileobj)
             del errors[:-ERROR_TAIL_BYTES]
+            if unrelayed and time.monotonic() > relay_from:
+                os.write(2, errors[-unrelayed:])
+                unrelayed = 0
             if len(output) > limit:
                 raise mmbench.InvalidAnswer(f"it printed more than {limit:,} bytes")
     return bytes(output), bytes(errors)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 from annotated_types import Ge, Gt, Le
@@ -163,14 +164,36 @@ def _obstacle_to_population_dynamics(c: float, ensemble: mmbench.Ensemble | None
     return None
 
 
+_SIZE = ("matching_fraction",)
+_EXPANSION = (*_SIZE, "second_order")
+_ONE_STEP = (*_EXPANSION, "p1", "p2", "p3", "core_fraction", "complexity", "free_energy")
+_predictor = partial(mmbench.Predictor, libraries=("numpy", "scipy"))
+
 PREDICTORS = [
-    mmbench.Predictor(name, predict, description=description, libraries=("numpy", "scipy"))
-    for name, predict, description in (
-        ("cavity-rs", cavity_rs, "Replica-symmetric size: exact up to c = e, an upper bound above"),
-        ("cavity-1rsb", cavity_1rsb, "One-step RSB: size, core, complexity and free energy"),
-        ("large-c", large_c, "The size to second order in exp(-c)"),
-        ("large-c-printed", large_c_printed, "That expansion with the paper's printed coefficient"),
-        ("perfect-matching", perfect_matching, "The chance of a perfect matching, exp(-n exp(-c))"),
-        ("degree-law", degree_law, "The size for any degree distribution"),
-    )
+    _predictor(
+        "cavity-rs",
+        cavity_rs,
+        _SIZE,
+        description="Replica-symmetric size: exact up to c = e, an upper bound above",
+    ),
+    _predictor(
+        "cavity-1rsb",
+        cavity_1rsb,
+        _ONE_STEP,
+        description="One-step RSB: size, core, complexity and, given y, free energy",
+    ),
+    _predictor("large-c", large_c, _EXPANSION, description="The size to second order in exp(-c)"),
+    _predictor(
+        "large-c-printed",
+        large_c_printed,
+        _EXPANSION,
+        description="That expansion with the paper's printed coefficient",
+    ),
+    _predictor(
+        "perfect-matching",
+        perfect_matching,
+        ("perfect", "threshold"),
+        description="The chance of a perfect matching, exp(-n exp(-c))",
+    ),
+    _predictor("degree-law", degree_law, _SIZE, description="The size for any degree distribution"),
 ]

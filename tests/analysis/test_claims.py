@@ -1,8 +1,9 @@
 """Verdicts come from the results, and can go either way."""
 
+import math
 import re
 
-from harness import ROOT, experiment, run, write
+from harness import ROOT, experiment, plugin, run, write
 
 PAPER = (ROOT / "suites/paper.toml").read_text(encoding="utf-8")
 BIASED = """
@@ -16,6 +17,16 @@ BIASED = """
     @mmbench.hookimpl
     def mmbench_predictors():
         return [mmbench.Predictor("biased", predict)]
+"""
+ISOLATED = """
+    import mmbench
+
+    def measure(graph):
+        return {"isolated": (graph.degrees == 0).mean()}
+
+    @mmbench.hookimpl
+    def mmbench_observables():
+        return [mmbench.Observable("isolated", measure, ("isolated",))]
 """
 
 
@@ -55,7 +66,7 @@ def test_the_corrected_expansion_passes_the_check_that_the_printed_one_fails(tmp
 
 
 def test_each_kind_of_check_can_hold_and_fail(tmp_path):
-    more = 'observables = ["reaches"]\npredictors = ["cavity-rs"]'
+    more = 'observables = ["reaches"]\npredictors = ["cavity-rs", "cavity-1rsb"]'
     suite = experiment(["greedy"], "n = [250, 1000], c = [3.4, 3.8, 4, 4.2, 4.4, 4.8]", 400, more)
     size, fit = 'left = "matching_fraction"', 'left = "reaches", along = "c", fit'
     checks = {
@@ -66,7 +77,7 @@ def test_each_kind_of_check_can_hold_and_fail(tmp_path):
         f'{size}, relation = "above", right = 0.49, where.c.min = 4.4': "holds",
         f'{size}, relation = "below", right = "cavity-rs.matching_fraction"': "holds",
         f'{size}, right = "greedy.matching_fraction"': "fails",
-        f'{size}, right = "cavity-rs.no_such_quantity"': "undecided",
+        f'{size}, right = "cavity-1rsb.free_energy"': "undecided",
         f'{fit} = "midpoint", right = 4.1, tolerance = 0.1': "holds",
         f'{fit} = "midpoint", right = 4.5, tolerance = 0.1': "fails",
         f'{fit} = "width-exponent", right = -0.5': "holds",
@@ -74,4 +85,30 @@ def test_each_kind_of_check_can_hold_and_fail(tmp_path):
     }
     for check in checks:
         suite += f'[[claim]]\ntext = "t"\ncheck = [{{ experiment = "e", {check} }}]\n'
-    assert dict(zip(checks, verdicts(run(tmp_path, suite)), strict=True)) == checks
+    result = run(tmp_path, suite)
+    assert dict(zip(checks, verdicts(result), strict=True)) == checks
+    assert any("no predictor gave free_energy" in text for text in result.summary["findings"])
+
+
+def test_measurements_on_the_same_graphs_are_compared_in_pairs(tmp_path):
+    """One edge in 1,000 is far less than the spread between graphs, and plain on each of them."""
+    write(tmp_path, "mine.py", plugin("return mmbench.verify(graph, best()).pairs[graph.m % 2 :]"))
+    suite = 'plugins = ["mine.py"]\n' + experiment(["mine"], "n = 1000, c = 2", 40)
+    for relation in ("equals", "below"):
+        check = (
+            f'left = "mine.matching_fraction", relation = "{relation}", right = "matching_fraction"'
+        )
+        suite += f'[[claim]]\ntext = "t"\ncheck = [{{ experiment = "e", {check} }}]\n'
+    assert verdicts(run(tmp_path, suite)) == ["fails", "holds"]
+
+
+def test_a_rare_event_that_no_sample_shows_refutes_only_a_common_one(tmp_path):
+    write(tmp_path, "isolated.py", ISOLATED)
+    suite = 'plugins = ["isolated.py"]\n'
+    suite += experiment([], "n = 1000, c = 14", 30, 'observables = ["isolated"]')
+    for share in (math.exp(-14), 0.001):
+        check = f'experiment = "e", left = "isolated", right = {share}'
+        suite += f'[[claim]]\ntext = "t"\ncheck = [{{ {check} }}]\n'
+    result = run(tmp_path, suite)
+    assert result.summary["claims"][0]["checks"][0]["comparisons"][0]["left"]["value"] == 0
+    assert verdicts(result) == ["holds", "fails"]

@@ -9,7 +9,7 @@ from harness import ROOT
 
 # A module may import its own layer and those before it.
 LAYERS = [
-    "errors limits text units keys compiled progress",
+    "errors limits text units keys imports compiled progress",
     "graph plugin files hookspecs verification foreign records tasks",
     "execution catalog solution solving",
     "suite manifest machine",

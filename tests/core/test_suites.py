@@ -40,6 +40,13 @@ REFUSED = {
     experiment().replace("erdos-renyi", "erdos"): "generator: .* did you mean 'erdos-renyi'",
     experiment(["blosom"]): r"experiment\[1\].solvers: .* did you mean 'blossom'",
     experiment(more='predictors = ["cavity-rsb"]'): "predictors: .* did you mean 'cavity-",
+    experiment(
+        more='predictors = ["cavity-1rsb"]\nquantities = ["complexty"]'
+    ): "mean 'complexity'",
+    claim('experiment = "e", left = "cavity-rs.matching_fractoin", right = 1').replace(
+        "solvers", 'predictors = ["cavity-rs"]\nsolvers'
+    ): "predicted quantity .* mean 'matching_fraction'",
+    '[solver.greedy]\nwatch = ["gone.so"]\n' + experiment(): "solver.greedy.watch: no file",
     experiment(samples=-1): "samples: should be greater",
     experiment(params="n = 30, c = -1"): "params.c: should be greater than or equal to 0",
     experiment(params="n = 30, c = 29.5"): "c = 29.5 is above n - 1",

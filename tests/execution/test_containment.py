@@ -169,9 +169,10 @@ PROGRAMS = {
     "by_input": ("optimal", "print('seconds 0.25\\nc remark'); print(*input().split()[:2])"),
     "fails": ("error", "sys.exit('out of cheese')"),
     "dies": ("crash", "os.abort()"),
-    "hangs": ("timeout", "import time; time.sleep(600)"),
+    "hangs": ("timeout", "import time; os.write(2, b'phase two'); time.sleep(600)"),
     "floods": ("invalid", "while True: print('1 2' * 9999)"),
-    "babbles": ("invalid", "print('the answer is 1 2')"),
+    "babbles": ("invalid", "os.write(2, b'no idea'); print('the answer is 1 2')"),
+    "repeats": ("invalid", "print(2, 2)"),
     "from_zero": ("invalid", "print(0, 1)"),
     "forks": ("optimal", "import time; os.fork() or time.sleep(600); print(1, 2)"),
     "hungry": ("memory", "import time; kept = b'x' * 2**29; time.sleep(600)"),
@@ -192,8 +193,19 @@ def test_programs(tmp_path):
     }
     assert {name: rows[name]["status"] for name in rows} == {k: v[0] for k, v in PROGRAMS.items()}
     assert "out of cheese" in rows["fails"]["message"]
+    assert "phase two" in rows["hangs"]["message"]
+    assert "no idea" in rows["babbles"]["message"]
+    assert "vertex 2 is matched twice" in rows["repeats"]["message"]
     assert "numbers them 1 to 2" in rows["from_zero"]["message"]
     assert rows["by_input"]["reported_seconds"] == 0.25 != rows["by_input"]["seconds"]
+
+
+def test_a_script_that_cannot_start_is_told_why(tmp_path):
+    write(tmp_path, "mine.sh", "#!/bin/sh\r\necho 1 2\r\n").chmod(0o755)
+    suite = '[solver.mine]\ncommand = ["./mine.sh"]\n' + experiment(["mine"], samples=1)
+    [row] = run(tmp_path, suite).rows()
+    assert row["status"] == "error"
+    assert "Unix line endings" in row["message"]
 
 
 @pytest.mark.parametrize("count", range(2, 7))

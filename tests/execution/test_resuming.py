@@ -6,7 +6,6 @@ import shutil
 import signal
 import sqlite3
 import subprocess
-import sys
 from contextlib import closing, suppress
 
 import psutil
@@ -22,14 +21,11 @@ from harness import (
     is_alive,
     plugin,
     run,
+    times,
     wait_until,
     write,
 )
 from mmbench.store import write_store
-
-
-def times(result, solver):
-    return [row["seconds"] for row in result.rows() if row["solver"] == solver]
 
 
 def stored_solves(folder):
@@ -54,27 +50,6 @@ def test_only_what_is_new_is_computed(tmp_path):
     joined = run(tmp_path, experiment(["greedy", "blossom"]))
     assert times(joined, "blossom") == first
     assert len(times(joined, "greedy")) == 3
-
-
-def test_an_edit_reruns_only_its_own_solver(tmp_path):
-    write(tmp_path, "beside.py", "KEEP = 0")
-    write(tmp_path, "mine.py", plugin("import beside\nreturn graph.edges[: beside.KEEP]"))
-    write(tmp_path, "program.py", "")
-    suite = (
-        f'plugins = ["mine.py"]\n[solver.program]\ncommand = ["{sys.executable}", "program.py"]\n'
-    )
-    suite += experiment(["blossom", "mine", "program"], "n = 2, c = 1")
-    before = run(tmp_path, suite)
-    kept = times(before, "blossom"), times(before, "program")
-    assert [row["size"] for row in before.rows()] == [1, 0, 0] * 3
-
-    write(tmp_path, "beside.py", "KEEP = 1")
-    after = run(tmp_path, suite)
-    assert (times(after, "blossom"), times(after, "program")) == kept
-    assert [row["size"] for row in after.rows()] == [1, 1, 0] * 3
-
-    write(tmp_path, "program.py", "print(1, 2)")
-    assert [row["size"] for row in run(tmp_path, suite).rows()] == [1, 1, 1] * 3
 
 
 def test_failed_rows_are_retried_when_asked(tmp_path):

@@ -25,11 +25,11 @@ def test_degenerate_graphs():
 
 def test_small_holds_the_whole_atlas_smallest_first():
     graphs = list(challenges.small(0))
-    shapes = [(graph.n, graph.m) for graph in graphs]
+    shapes = [(graph.n, graph.m) for graph in graphs[:1253]]
     assert shapes == sorted(shapes)
     atlas = Counter(tuple(sorted(d for _, d in g.degree)) for g in networkx.graph_atlas_g())
-    ours = Counter(tuple(sorted(graph.degrees.tolist())) for graph in graphs)
-    assert ours >= atlas
+    ours = Counter(tuple(sorted(graph.degrees.tolist())) for graph in graphs[:1253])
+    assert ours == atlas
     assert len({graph.hash for graph in graphs}) > 5 * atlas.total()
 
 
@@ -47,7 +47,7 @@ def test_a_long_path_needs_an_augmentation_through_every_vertex():
 
 @pytest.mark.parametrize("challenge", challenges.CHALLENGES[2:], ids=lambda c: c.name)
 def test_challenges_follow_the_seed(challenge):
-    first, again, other = ([g.hash for g in islice(challenge.graphs(s), 30)] for s in (1, 1, 2))
+    first, again, other = ([g.hash for g in islice(challenge.graphs(s), 90)] for s in (1, 1, 2))
     assert first == again != other
 
 

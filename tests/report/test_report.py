@@ -181,3 +181,19 @@ def test_a_run_with_nothing_done_or_on_several_hosts(tmp_path):
     emptied = "DELETE FROM solves; DELETE FROM graphs; DELETE FROM predictions"
     assert "not finished: 20 results to go" in report_after(emptied)
     assert [path.name for path in (folder / "figures").iterdir()] == ["mine.png"]
+
+
+def test_files_get_their_sizes_and_repeats_are_not_counted_as_graphs(tmp_path):
+    write(tmp_path, "graphs/path.txt", "1 2\n2 3\n3 4\n4 5\n")
+    write(tmp_path, "graphs/four.g6", "A_\nBw\nBg\nC~\n")
+    suite = '[[experiment]]\nname = "e"\ngenerator = "file"\nparams.path = "graphs/*"\nsamples = 3'
+    report = (run(tmp_path, suite, report=True).folder / "report.md").read_text(encoding="utf-8")
+    assert "The maximum matching of 4 graphs" in report
+    assert "| graphs/path.txt | 5 | 4 | 2 | 3 | 0.4 | – |" in report
+    assert "takes only 3 of 4 graphs" in report
+
+
+def test_a_failing_baseline_is_named_beside_its_ratios(tmp_path):
+    write(tmp_path, "mine.py", plugin("raise TimeoutError"))
+    result = run(tmp_path, 'plugins = ["mine.py"]\n' + experiment(["mine", "greedy"]))
+    assert any("mine itself failed on 3 graphs" in text for text in result.summary["findings"])

@@ -96,7 +96,7 @@ def quantity_plot(
         layout.finish_axis(axes, labelled=axes is [main, *lower][-1])
     style.legend(figure, [main])
 
-    caption = f"{series.quantity} in the experiment {entry.name}."
+    caption = f"{phrasing.series_name(series, entry)} in the experiment {entry.name}."
     if series.quantity == OPTIMUM_QUANTITY and entry.inset:
         caption += _draw_inset(main, summary, entry.inset)
     if residuals:

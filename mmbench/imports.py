@@ -1,0 +1,82 @@
+"""Follow import statements to the other files of a project, without running any of them."""
+
+import ast
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache
+from importlib.machinery import all_suffixes
+from pathlib import Path
+from types import ModuleType
+
+
+def module_files(module: ModuleType | None, packages: Collection[str] = ()) -> dict[str, Path]:
+    """Find a module's file, and those of its project that it imports.
+
+    In a folder that distributions share, the project is its top-level package and `packages`.
+    """
+    if module is None or not getattr(module, "__file__", None):
+        return {}
+    path = Path(str(module.__file__)).resolve()
+    root = path.parents[module.__name__.count(".") + (path.stem == "__init__")]
+    own = {module.__name__.partition(".")[0], *packages}
+    return imported_files(path, [root], own if _is_shared(root) else None)
+
+
+def imported_files(
+    start: Path, roots: Sequence[Path], packages: Collection[str] | None = None
+) -> dict[str, Path]:
+    """Find `start`, which lies in the first root, and all that it imports from any of them.
+
+    Each is named by its path from its root. With `packages`, no others are followed.
+    """
+    found: dict[str, Path] = {}
+    waiting = [(start, roots[0])]
+    own = start.relative_to(roots[0]).parts[0]
+    while waiting:
+        path, root = waiting.pop()
+        name = path.relative_to(root)
+        if name.as_posix() not in found:
+            found[name.as_posix()] = path
+            for parts in _imported_names(path, name.parts[:-1]):
+                if parts[0] != "mmbench" and (packages is None or parts[0] in packages):
+                    waiting += [(file, at) for at in roots for file in _files(at, parts, own)]
+    return found
+
+
+@cache
+def _is_shared(folder: Path) -> bool:
+    return any(folder.glob("*.dist-info")) or (folder / "os.py").is_file()
+
+
+def _imported_names(path: Path, here: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    if path.suffix == ".py" and path.is_file():
+        for level, dotted in _import_statements(path, path.read_bytes()):
+            yield (*(here[: len(here) - level + 1] if level else ()), *dotted)
+
+
+@cache
+def _import_statements(path: Path, source: bytes) -> list[tuple[int, list[str]]]:
+    statements = []
+    for node in ast.walk(ast.parse(source, path)):
+        if isinstance(node, ast.Import):
+            statements += [(0, alias.name.split(".")) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = node.module.split(".") if node.module else []
+            statements += [(node.level, [*module, alias.name]) for alias in node.names]
+    return statements
+
+
+def _files(root: Path, parts: tuple[str, ...], own: str) -> Iterator[Path]:
+    # The last name is a module, or something that the module before it defines.
+    if file := _module_file(root, parts) or _module_file(root, parts[:-1]):
+        yield file
+    # The starting package's __init__ is left out: it would tie each component to all the others.
+    if parts[0] != own:
+        yield from filter(None, (_module_file(root, parts[:k]) for k in range(1, len(parts))))
+
+
+def _module_file(root: Path, parts: tuple[str, ...]) -> Path | None:
+    if not parts:
+        return None
+    stem = root.joinpath(*parts)
+    candidates = [stem / "__init__.py", *(Path(f"{stem}{suffix}") for suffix in all_suffixes())]
+    return next((candidate for candidate in candidates if candidate.is_file()), None)
