@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mmbench.errors import Declined as Declined
     from mmbench.errors import InputError as InputError
     from mmbench.errors import InvalidAnswer as InvalidAnswer
+    from mmbench.errors import RunError as RunError
     from mmbench.files.dispatch import read_graphs as read_graphs
     from mmbench.files.dispatch import write_graph as write_graph
     from mmbench.files.formats import GraphFile as GraphFile
@@ -43,7 +44,7 @@ if TYPE_CHECKING:
 _EXPORTS = {
     "checking.search": ("CheckResult", "check"),
     "compiled": ("kernel",),
-    "errors": ("Declined", "InputError", "InvalidAnswer"),
+    "errors": ("Declined", "InputError", "InvalidAnswer", "RunError"),
     "files.dispatch": ("read_graphs", "write_graph"),
     "files.formats": ("GraphFile", "GraphFormat", "LabelledGraph"),
     "graph": ("Graph",),

@@ -72,7 +72,7 @@ def run(
 
     `samples` caps the samples per cell, and `retry` computes failed rows again. `client` is a
     Dask client or a scheduler's address; without one, `jobs` local workers do the work.
-    Raises InputError for bad input, before any work.
+    Raises InputError for bad input, before any work, and RunError if the run cannot go on.
     """
     for name, value in (("jobs", jobs), ("samples", samples)):
         if value is not None and value < 1:

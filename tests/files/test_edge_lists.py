@@ -199,11 +199,12 @@ def test_an_evident_header_above_names_needs_no_note(read, text):
 
 
 def test_a_title_shaped_like_an_edge(read):
-    text = "My friends\nsource target\nx y\n"
-    assert "line 2 ('source target') for an edge, like those above; --header" in read(text).notes
+    text = "My friends\nfrom to\nx y\n"
+    assert "line 2 ('from to') for an edge, like those above; --header" in read(text).notes
     for found in (
         read(text, header=True),
-        read("My friends\n\nsource target\nx y\n"),
+        read("My friends\n\nfrom to\nx y\n"),
+        read("My friends\nsource target\nx y\n"),
         read("Friends, 2024\nsource,target\nx,y\n"),
     ):
         assert found.has(2, "xy")

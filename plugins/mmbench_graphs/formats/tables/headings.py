@@ -47,6 +47,10 @@ def has_sure_ends(row: list[str]) -> bool:
     return bool(_find_pair(names, _SURE_ENDS) or _numbered_pair(known))
 
 
+def has_source_and_target(row: list[str]) -> bool:
+    return _find_pair(_plain(row), _SURE_ENDS[:1]) is not None
+
+
 def has_word_ends(row: list[str]) -> bool:
     """Whether it has names such as head and tail, which suit columns and vertices alike."""
     return _find_pair(_plain(row), _WORD_ENDS) is not None

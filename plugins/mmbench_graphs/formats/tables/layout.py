@@ -108,7 +108,10 @@ def _find_start(
             continue
         is_sure, is_worded = headings.has_sure_ends(row.fields), headings.has_word_ends(row.fields)
         has_number = any(map(fields.is_number, row.fields))
-        if _follows_edges(rows, i) and not (is_sure and (file.header or _is_set_apart(rows, i))):
+        below_title = (
+            file.header or _is_set_apart(rows, i) or headings.has_source_and_target(row.fields)
+        )
+        if _follows_edges(rows, i) and not (is_sure and below_title):
             if is_sure and not doubts:
                 doubts = [assumed(row, "an edge, like those above", "--header starts below it")]
         elif _stands_above_numbers(row, below) or (is_sure and not has_number):
