@@ -23,15 +23,25 @@ _warmed: set[tuple[int, str]] = set()
 
 
 def solve(
-    graph: Any, solver: str | Solver | Callable[..., Any] = DEFAULT_REFEREE, **options: Any
+    graph: Any,
+    solver: str | Solver | Callable[..., Any] = DEFAULT_REFEREE,
+    *,
+    bipartite: bool = False,
+    **options: Any,
 ) -> Solution:
     """Find a matching, verify it, and compare it with the proved optimum.
 
     `graph` is an mmbench.Graph, a NetworkX or igraph graph, or a SciPy sparse matrix; the pairs
-    come back in its own labels. `solver` is a name, a Solver or a plain function. It runs here,
-    with no time limit and no guard against a crash: `run` and `check` have those.
+    come back in its own labels. Those of an igraph graph are its vertices' names if each has a
+    different one, and otherwise their numbers.
+
+    `bipartite` matches rows to columns, or sources to targets, and gives the pairs in that order.
+    An undirected edge then counts in both directions. A rectangular matrix is always read so.
+
+    `solver` is a name, a Solver or a plain function. It runs here, with no time limit and no guard
+    against a crash: `run` and `check` have those.
     """
-    converted, labels = as_graph(graph)
+    converted, labels = as_graph(graph, bipartite)
     component = _named(solver) if isinstance(solver, str) else as_solver(solver)
     stages = _stages(component, options)
     outcome: Timed | Failure

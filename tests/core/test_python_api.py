@@ -3,6 +3,7 @@ import networkx
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.sparse.csgraph import structural_rank
 
 import mmbench
 
@@ -39,6 +40,36 @@ def test_networkx_graphs_keep_their_labels():
 
 def test_igraph_graphs():
     assert mmbench.solve(igraph.Graph.Famous("Petersen")).size == 5
+
+
+def test_igraph_names_are_the_labels_if_they_tell_all_vertices_apart():
+    graph = igraph.Graph.TupleList([("a", "b"), ("c", "d")])
+    assert mmbench.solve(graph).pairs == [("a", "b"), ("c", "d")]
+    for last in (None, "a", ["d"]):
+        graph.vs["name"] = ["a", "b", "c", last]
+        assert mmbench.solve(graph).pairs == [(0, 1), (2, 3)]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_bipartite_gives_a_square_matrix_its_structural_rank(seed):
+    dense = np.random.default_rng(seed).random((30, 30)) < 0.06
+    solution = mmbench.solve(sparse.csr_array(dense), bipartite=True)
+    assert solution.size == structural_rank(sparse.csr_matrix(dense))
+    assert all(dense[row, column] for row, column in solution.pairs)
+
+
+def test_bipartite_matches_sources_to_targets():
+    arcs = [("a", "b"), ("b", "c"), ("c", "a"), ("d", "d")]
+    for graph in (networkx.DiGraph(arcs), igraph.Graph.TupleList(arcs, directed=True)):
+        assert mmbench.solve(graph).size == 1
+        assert mmbench.solve(graph, bipartite=True).pairs == arcs
+    assert mmbench.solve(networkx.DiGraph(), bipartite=True).size == 0
+
+
+def test_bipartite_counts_an_undirected_edge_in_both_directions():
+    edge = [(0, 1)]
+    for graph in (networkx.Graph(edge), igraph.Graph(edge), mmbench.Graph.from_edges(2, edge)):
+        assert mmbench.solve(graph, bipartite=True).pairs == [(0, 1), (1, 0)]
 
 
 def test_a_square_matrix_is_symmetrised_and_a_rectangular_one_is_bipartite():
