@@ -1,15 +1,18 @@
 """Compare two runs, pairing their rows by graph and solver."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mmbench.analysis.accumulators import Distribution, Median
 from mmbench.errors import InputError
+from mmbench.keys import key_of
 from mmbench.manifest import CellEntry, ExperimentEntry, Machine, SolverEntry
 from mmbench.records import ANSWERED, SolveRecord, Status
 from mmbench.store import Store
@@ -18,24 +21,40 @@ FALSE_ALARM_RATE = 0.01
 """The chance that an unchanged solver is called slower anywhere, if only noise differs."""
 
 
+class Row(NamedTuple):
+    solve: SolveRecord
+    graph: str | None
+    """The graph's hash, unless the generator failed."""
+
+
 @dataclass(frozen=True)
 class Change:
     experiment: str
     params: dict[str, Any]
     solver: str
-    old: SolveRecord
-    new: SolveRecord
+    old: Row
+    new: Row
 
     @property
     def worse(self) -> bool:
-        return _merit(self.new) < _merit(self.old)
+        lost_graph = self.new.graph is None and self.old.graph is not None
+        return lost_graph or _merit(self.new.solve) < _merit(self.old.solve)
+
+
+@dataclass(frozen=True)
+class ChangedGraphs:
+    """Samples of one cell that are other graphs than before, so their rows cannot be compared."""
+
+    experiment: str
+    params: dict[str, Any]
+    samples: set[int]
 
 
 @dataclass(frozen=True)
 class Pace:
-    """New time over old, on the same graphs. Without `params`, over the whole experiment."""
+    """New time over old, on the same graphs. None stands for all experiments, or all cells."""
 
-    experiment: str
+    experiment: str | None
     params: dict[str, Any] | None
     solver: str
     ratio: Median
@@ -49,7 +68,12 @@ class Difference:
     paired: int
     unpaired: tuple[int, int]
     changes: list[Change]
+    changed_graphs: list[ChangedGraphs]
     paces: list[Pace]
+    undecided: list[str]
+    """The solvers that are neither shown to be slower nor cleared."""
+    samples_needed: int
+    """With this many in every cell, each ratio has an interval."""
 
     @property
     def is_regression(self) -> bool:
@@ -61,47 +85,131 @@ class _Place(NamedTuple):
     cell: CellEntry
     solver: SolverEntry
 
+    @property
+    def identity(self) -> tuple[str, str, str]:
+        return self.experiment.name, self.cell.key, self.solver.label
+
+    @property
+    def aliases(self) -> tuple[Hashable, Hashable]:
+        """By its graphs; and by its names, which outlast an edit to a graph file."""
+        experiment, cell, solver = self
+        names = experiment.name, experiment.generator, key_of(cell.params)
+        return (cell.stream, solver.label), (names, solver.label)
+
+
+class _Group(NamedTuple):
+    experiment: str | None
+    params: dict[str, Any] | None
+    solver: str
+    ratios: list[float]
+
 
 def compare_runs(old: Store, new: Store, threshold: float) -> Difference:
     """A slowdown counts if its ratio's whole interval lies above `threshold`."""
-    old_places = {(place.cell.stream, place.solver.label): place for place in _places(old)}
     changes: list[Change] = []
-    groups: list[tuple[str, dict[str, Any] | None, str, list[float]]] = []
-    pooled: defaultdict[tuple[str, str], list[list[float]]] = defaultdict(list)
-    paired = total = 0
-    for place in _places(new):
-        experiment, cell, solver = place
-        counterpart = old_places.get((cell.stream, solver.label))
-        before = dict(_rows(old, counterpart)) if counterpart else {}
-        ratios = []
-        for graph, row in _rows(new, place):
-            total += 1
-            if (earlier := before.get(graph)) is None:
+    changed_graphs: dict[tuple[str, str], ChangedGraphs] = {}
+    timed: list[tuple[_Place, list[float]]] = []
+    old_paired: Counter[Hashable] = Counter()
+    paired = 0
+    for before, place in _counterparts(old, new):
+        name, cell, solver = place.experiment.name, place.cell, place.solver.label
+        earlier_rows = {row.solve.sample: row for row in _rows(old, before)}
+        pairs, ratios = 0, []
+        for row in _rows(new, place):
+            if (earlier := earlier_rows.get(row.solve.sample)) is None:
                 continue
-            paired += 1
-            if (earlier.status, earlier.size) != (row.status, row.size):
-                changes.append(Change(experiment.name, cell.params, solver.label, earlier, row))
-            ratios.append(_ratio(earlier, row))
-        groups.append((experiment.name, cell.params, solver.label, ratios))
-        pooled[experiment.name, solver.label].append(ratios)
+            if earlier.graph and row.graph and earlier.graph != row.graph:
+                first_seen = ChangedGraphs(name, cell.params, set())
+                changed = changed_graphs.setdefault((name, cell.key), first_seen)
+                changed.samples.add(row.solve.sample)
+                continue
+            pairs += 1
+            if _outcome(earlier) != _outcome(row):
+                changes.append(Change(name, cell.params, solver, earlier, row))
+            if not math.isnan(ratio := _ratio(earlier.solve, row.solve)):
+                ratios.append(ratio)
+        paired += pairs
+        old_paired[before.identity] = max(old_paired[before.identity], pairs)
+        if ratios:
+            timed.append((place, ratios))
     if not paired:
-        raise InputError("the two runs have no graph and solver in common")
+        cause = ": their graphs differ" if changed_graphs else ""
+        raise InputError(f"the two runs have no graph and solver in common{cause}")
 
-    groups += [
-        (name, None, solver, [ratio for ratios in cells for ratio in ratios])
-        for (name, solver), cells in pooled.items()
-        if len(cells) > 1
-    ]
-    paces = [
+    paces = _paces(list(_groups(timed)), threshold)
+    first, second = old.manifest(), new.manifest()
+    return Difference(
+        machines=(first.machine, second.machine),
+        jobs=(first.jobs, second.jobs),
+        paired=paired,
+        unpaired=(_row_count(old) - old_paired.total(), _row_count(new) - paired),
+        changes=changes,
+        changed_graphs=list(changed_graphs.values()),
+        paces=paces,
+        undecided=_undecided(paces, threshold),
+        samples_needed=_fewest_pairs(len(paces)),
+    )
+
+
+def _counterparts(old: Store, new: Store) -> Iterator[tuple[_Place, _Place]]:
+    """Pair each new place with the old one most like it. Experiments can share graphs."""
+    known: defaultdict[Hashable, list[_Place]] = defaultdict(list)
+    for place in _places(old):
+        for alias in place.aliases:
+            known[alias].append(place)
+    for place in _places(new):
+        if candidates := [each for alias in place.aliases for each in known[alias]]:
+            yield max(candidates, key=partial(_likeness, place)), place
+
+
+def _likeness(place: _Place, other: _Place) -> tuple[int, ...]:
+    return (
+        other.cell.stream == place.cell.stream,
+        other.experiment.name == place.experiment.name,
+        other.cell.params == place.cell.params,  # two files may hold the same graph
+        other.experiment.timeout == place.experiment.timeout,
+        other.cell.samples,
+    )
+
+
+def _groups(timed: list[tuple[_Place, list[float]]]) -> Iterator[_Group]:
+    """Give each solver's ratios by cell, then by experiment, then over the whole suite."""
+    pools: defaultdict[tuple[str | None, str], dict[str, list[float]]] = defaultdict(dict)
+    experiments: defaultdict[str, set[str]] = defaultdict(set)
+    for (experiment, cell, solver), ratios in timed:
+        yield _Group(experiment.name, cell.params, solver.label, ratios)
+        experiments[solver.label].add(experiment.name)
+        for scope in (experiment.name, None):
+            # Experiments that share a cell share its rows, which are evidence only once.
+            cells = pools[scope, solver.label]
+            cells[cell.key] = max(cells.get(cell.key, []), ratios, key=len)
+    for scope, label in sorted(pools, key=lambda pool: pool[0] is None):
+        cells = pools[scope, label]
+        if len(cells) > 1 and (scope is not None or len(experiments[label]) > 1):
+            yield _Group(scope, None, label, list(chain.from_iterable(cells.values())))
+
+
+def _paces(groups: list[_Group], threshold: float) -> list[Pace]:
+    # A group too small ever to have an interval raises no false alarm, so it gets no share of them.
+    tests = sum(len(group.ratios) >= _fewest_pairs(1) for group in groups)
+    return [
         Pace(name, params, solver, median, slower=(median.low or 0) > threshold)
         for name, params, solver, ratios in groups
-        if (median := Distribution().add(np.array(ratios)).median(FALSE_ALARM_RATE / len(groups)))
+        if (median := Distribution().add(np.array(ratios)).median(FALSE_ALARM_RATE / (tests or 1)))
     ]
-    first, second = old.manifest(), new.manifest()
-    machines, jobs = (first.machine, second.machine), (first.jobs, second.jobs)
-    old_total = sum(1 for place in _places(old) for _ in _rows(old, place))
-    unpaired = max(old_total - paired, 0), total - paired
-    return Difference(machines, jobs, paired, unpaired, changes, paces)
+
+
+def _fewest_pairs(tests: int) -> int:
+    """The widest interval, from the least of n ratios to the greatest, misses 2 times in 2^n."""
+    return math.ceil(math.log2(2 * (tests or 1) / FALSE_ALARM_RATE))
+
+
+def _undecided(paces: list[Pace], threshold: float) -> list[str]:
+    """To be cleared, a solver needs an interval somewhere, and no median above the threshold."""
+    judged = {pace.solver for pace in paces if pace.ratio.low is not None}
+    doubted = {pace.solver for pace in paces if pace.ratio.value > threshold}
+    slower = {pace.solver for pace in paces if pace.slower}
+    return sorted({pace.solver for pace in paces} - (judged - doubted) - slower)
 
 
 def _places(store: Store) -> Iterator[_Place]:
@@ -111,11 +219,22 @@ def _places(store: Store) -> Iterator[_Place]:
                 yield _Place(experiment, cell, solver)
 
 
-def _rows(store: Store, place: _Place) -> Iterator[tuple[tuple[int, str | None], SolveRecord]]:
+def _rows(store: Store, place: _Place) -> Iterator[Row]:
     samples = range(place.cell.samples)
     hashes = {graph.sample: graph.hash for graph in store.graphs(place.cell.key, samples)}
-    for row in store.solves(place.cell.key, place.solver.key, samples):
-        yield (row.sample, hashes.get(row.sample)), row
+    for solve in store.solves(place.cell.key, place.solver.key, samples):
+        yield Row(solve, hashes.get(solve.sample))
+
+
+def _row_count(store: Store) -> int:
+    return sum(
+        len(store.done(cell.key, solver.key, "solver", range(cell.samples)))
+        for _, cell, solver in _places(store)
+    )
+
+
+def _outcome(row: Row) -> tuple[str | None, Status, int | None]:
+    return row.graph, row.solve.status, row.solve.size
 
 
 def _ratio(old: SolveRecord, new: SolveRecord) -> float:

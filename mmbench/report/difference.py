@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from mmbench.analysis.regression import FALSE_ALARM_RATE, Difference
-from mmbench.records import SolveRecord
+from mmbench.analysis.regression import FALSE_ALARM_RATE, Difference, Row
 from mmbench.report import phrasing
 from mmbench.report.document import Block, Heading, Paragraph, Table, Value
 from mmbench.text import counted
@@ -31,20 +30,34 @@ def difference_blocks(difference: Difference, threshold: float) -> Iterator[Bloc
         rows: list[list[Value | str]] = [
             [
                 *(change.experiment, phrasing.place(change.params)),
-                *(phrasing.count(change.new.sample), change.solver),
+                *(phrasing.count(change.new.solve.sample), change.solver),
                 *(_answer(change.old), _answer(change.new)),
                 Value("worse", tone="bad") if change.worse else "",
             ]
             for change in shown
         ]
         yield Table("", ["experiment", "cell", "sample", "solver", "old", "new", ""], rows)
+    if cells := difference.changed_graphs:
+        graphs = sum(len(cell.samples) for cell in cells)
+        yield Heading(f"Changed graphs ({graphs:,} in {counted(len(cells), 'cell')})")
+        rows = [
+            [cell.experiment, phrasing.place(cell.params), phrasing.count(len(cell.samples))]
+            for cell in cells[:MOST_CHANGES_SHOWN]
+        ]
+        yield Table("", ["experiment", "cell", "graphs"], rows)
+    if difference.paces:
+        yield from _pace_blocks(difference)
+    yield from _verdict_blocks(difference, threshold)
+
+
+def _pace_blocks(difference: Difference) -> Iterator[Block]:
     yield Heading(f"New time over old: medians, with {1 - FALSE_ALARM_RATE:.0%} joint intervals")
     yield Table(
         "",
         ["experiment", "cell", "solver", "pairs", "ratio", ""],
         [
             [
-                pace.experiment,
+                "all" if pace.experiment is None else pace.experiment,
                 "all" if pace.params is None else phrasing.place(pace.params),
                 pace.solver,
                 phrasing.count(pace.ratio.count),
@@ -54,13 +67,39 @@ def difference_blocks(difference: Difference, threshold: float) -> Iterator[Bloc
             for pace in difference.paces
         ],
     )
-    worse = counted(sum(change.worse for change in changes), "worse answer")
+
+
+def _verdict_blocks(difference: Difference, threshold: float) -> Iterator[Block]:
+    doubt = _doubt(difference)
+    if difference.is_regression:
+        yield Heading("Regression")
+    else:
+        yield Heading("No worse answer, but speed is undecided" if doubt else "No regression")
+    worse = counted(sum(change.worse for change in difference.changes), "worse answer")
     slower = counted(sum(pace.slower for pace in difference.paces), "slowdown")
-    yield Heading("Regression" if difference.is_regression else "No regression")
     yield Paragraph(
-        f"{counted(difference.paired, 'pair')}: {worse}, {slower} beyond {threshold:g}×."
+        f"{counted(difference.paired, 'pair')}: {worse}, {slower} shown beyond {threshold:g}×."
+    )
+    if graphs := sum(len(cell.samples) for cell in difference.changed_graphs):
+        yield Paragraph(f"{counted(graphs, 'graph')} changed, and could not be compared.")
+    if doubt:
+        yield Paragraph(doubt)
+
+
+def _doubt(difference: Difference) -> str:
+    if not difference.paces:
+        return "Speed is undecided: no solver answered the same graph in both runs."
+    if not difference.undecided:
+        return ""
+    return (
+        f"Speed is undecided for {', '.join(difference.undecided)}: the samples are too few. "
+        "Raise `samples` in the suite, and repeat both runs. "
+        f"A cell needs at least {difference.samples_needed}, and more if its times are noisy."
     )
 
 
-def _answer(row: SolveRecord) -> str:
-    return row.status if row.size is None else f"{row.status} ({row.size:,})"
+def _answer(row: Row) -> str:
+    if row.graph is None:
+        return "no graph"
+    solve = row.solve
+    return solve.status if solve.size is None else f"{solve.status} ({solve.size:,})"
