@@ -127,7 +127,9 @@ def cluster_placement(client: Any, tasks: list[Task], settings: Settings) -> Ite
 
 
 def _connect(address: str) -> Any:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # our own message says it all
+    # Our own messages say it all. Dask gives the client's logger a level of its own.
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
