@@ -1,6 +1,7 @@
 """A Dask worker's side of a run: unpack the files, check the code, and keep stations for it."""
 
-import shutil
+import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -23,6 +24,14 @@ from mmbench.tasks import Settings, Task
 IDLE_SECONDS = 300.0
 """A run whose client has vanished is cleared away after this long."""
 
+# A process of its own, since a Dask worker that is killed, or has a nanny, runs no exit handler.
+_SWEEPER = """
+import shutil, signal, sys
+signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a batch system signals the whole job at once
+sys.stdin.readline()  # returns when the run is over, or the worker is gone
+shutil.rmtree(sys.argv[1], ignore_errors=True)
+"""
+
 
 @dataclass(frozen=True)
 class Shipment:
@@ -32,7 +41,9 @@ class Shipment:
     version: str
     settings: Settings
     components: tuple[Task, ...]
-    files: dict[Path, bytes]
+    real_paths: dict[Path, Path]
+    """Where each file that a task names really is, once the client's links are followed."""
+    contents: dict[Path, bytes]
 
     @classmethod
     def pack(cls, run: str, tasks: list[Task], settings: Settings) -> "Shipment":
@@ -41,8 +52,28 @@ class Shipment:
         paths = {path for task in runnable for path in task.files}
         formats = settings.format_plugins or ()
         paths |= {source.target for source in formats if isinstance(source.target, Path)}
-        files = {path: path.read_bytes() for path in paths}
-        return cls(run, __version__, settings, tuple(distinct.values()), files)
+        real_paths = {path: path.resolve() for path in paths}
+        contents = {real: real.read_bytes() for real in set(real_paths.values())}
+        return cls(run, __version__, settings, tuple(distinct.values()), real_paths, contents)
+
+    def unpack(self, root: Path) -> dict[Path, Path]:
+        """Mirror the files and their links under `root`, and give each file's new path.
+
+        A file's name can decide its format, and its folder which modules a plugin finds.
+        """
+
+        def mirrored(path: Path) -> Path:
+            # ".." could leave the root, and cannot be cancelled against a folder that is a link.
+            place = root.joinpath(*("(up)" if part == ".." else part for part in path.parts[1:]))
+            place.parent.mkdir(parents=True, exist_ok=True)
+            return place
+
+        for real, content in self.contents.items():
+            mirrored(real).write_bytes(content)
+        for path, real in self.real_paths.items():
+            if not mirrored(path).exists():
+                mirrored(path).symlink_to(mirrored(real))
+        return {path: mirrored(path) for path in self.real_paths}
 
 
 class _Site:
@@ -50,17 +81,16 @@ class _Site:
 
     def __init__(self, shipment: Shipment) -> None:
         self._run = shipment.run
-        self._root = Path(tempfile.mkdtemp(prefix="mmbench-"))
+        root = Path(tempfile.mkdtemp(prefix="mmbench-")).resolve()  # as a plugin's path must be
+        self._sweeper = subprocess.Popen(
+            [sys.executable, "-I", "-S", "-c", _SWEEPER, root],
+            stdin=subprocess.PIPE,
+            start_new_session=True,
+        )
         self._all: list[Station] = []
         self._idle: list[Station] = []
         self._timer = threading.Timer(0, lambda: None)
-        # Each file keeps its place relative to the others, so a plugin finds its modules.
-        self.places = {
-            path: self._root.joinpath(*path.resolve().parts[1:]) for path in shipment.files
-        }
-        for path, place in self.places.items():
-            place.parent.mkdir(parents=True, exist_ok=True)
-            place.write_bytes(shipment.files[path])
+        self.places = shipment.unpack(root)
         self.settings = shipment.settings.relocated(self.places)
 
     @contextmanager
@@ -85,7 +115,7 @@ class _Site:
             station.stop()
         for station in self._idle:
             station.close()
-        shutil.rmtree(self._root, ignore_errors=True)
+        self._sweeper.communicate(b"\n")
 
 
 _lock = threading.RLock()

@@ -1,6 +1,7 @@
 """Runs on a real scheduler and two workers on 127.0.0.1, each in a folder of its own."""
 
 import json
+import logging
 import os
 import shutil
 import subprocess
@@ -21,14 +22,18 @@ LOOPBACK_ONLY = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address",
 
 @pytest.fixture
 def cluster(tmp_path):
+    scratch = tmp_path / "scratch"
+    scratch.mkdir()
+    (tmp_path / "tmp").symlink_to(scratch)  # as on macOS
     with ExitStack() as stack:
 
         def start(name, *arguments):
             (tmp_path / name).mkdir()
+            search_path = f"{tmp_path / name}{os.pathsep}{os.environ['PATH']}"
             process = subprocess.Popen(
                 [sys.executable, "-m", "dask", *arguments, *LOOPBACK_ONLY],
                 cwd=tmp_path / name,
-                env=os.environ | {"PATH": f"{tmp_path / name}{os.pathsep}{os.environ['PATH']}"},
+                env=os.environ | {"PATH": search_path, "TMPDIR": str(tmp_path / "tmp")},
                 stderr=subprocess.DEVNULL,
             )
             stack.callback(process.wait)
@@ -45,38 +50,60 @@ def cluster(tmp_path):
         ]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=90)
-        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)
+        yield SimpleNamespace(
+            address=address,
+            scheduler=scheduler,
+            workers=workers,
+            leftovers=lambda: list(scratch.glob("mmbench-*")),
+        )
+
+
+def link(path, target):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.symlink_to(target)
 
 
 def test_rows_equal_a_local_runs_and_files_reach_the_workers(cluster, tmp_path):
     home = tmp_path / "home"
-    write(home, "beside.py", "")
+    link(home / "beside.py", write(tmp_path, "lib/other_name.py", "def none(graph): return []"))
+    link(home / "package", write(tmp_path, "lib/folder/__init__.py", "").parent)
+    linked = plugin("", name="linked").replace("def solve(graph)", "def unused(graph)")
+    write(home, "linked.py", "import package\nfrom beside import none as solve\n" + linked)
     # On a worker, the plugin must be running from the copy that it was sent.
     body = f"import beside\nassert not beside.__file__.startswith({str(home)!r})"
     write(home, "sent.py", plugin(body + "\nreturn best()", name="sent"))
     shutil.copy(ROOT / "tests/fixtures/misbehaving.py", home)
     write(home, "graphs/path.txt", "a b\nb c\nc d\n")
-    suite = 'plugins = ["misbehaving.py", "sent.py"]\ntimeout = 1\nmemory = "400MiB"\n'
+    # Only its name keeps this from being read as METIS, and "package/.." is not `home`.
+    link(tmp_path / "lib/a.csv", write(tmp_path, "blobs/abc123", "4 4\n2 3\n1 4\n1 4\n2 3\n"))
+    write(home, "a.csv", "a,b\n")
+    suite = 'plugins = ["misbehaving.py", "sent.py", "linked.py"]\n'
+    suite += 'timeout = 1\nmemory = "400MiB"\n'
+    links = experiment(["linked"], 'path = ["package/../a.csv", "a.csv"]', 1, name="links")
+    suite += links.replace("erdos-renyi", "file")
     suite += experiment(
         ["blossom", "chain"], "n = 50, c = [2, 3]", 40, 'predictors = ["cavity-rs"]'
     )
-    suite += experiment(
-        ["segfault", "endless_native", "hungry"], "n = [12, 13], c = 3", 1, name="f"
-    )
+    suite += experiment(["segfault", "endless_native"], "n = [12, 13], c = 3", 1, name="f")
+    # On a busy machine, a second is too short to fill the memory.
+    suite += experiment(["hungry"], "n = [12, 13], c = 3", 1, "timeout = 60", name="h")
     files = experiment(["greedy", "sent"], 'path = "graphs/*"', 1, name="g")
     suite += files.replace("erdos-renyi", "file")
 
     with distributed.Client(cluster.address, set_as_default=False) as client:
         remote = list(run(home, suite, "remote", client=client).rows())
         assert len(client.nthreads()) == 2
+        assert not cluster.leftovers()
     local = list(run(home, suite, "local").rows())
     assert answers(remote[:-1]) == answers(local[:-1])
-    assert [row["status"] for row in remote[-5:]] == [
+    assert [row["status"] for row in remote[-6:]] == [
         "crash",
         "timeout",
+        "optimal",
         "memory",
         *["optimal"] * 2,
     ]
+    assert [(row["m"], row["status"]) for row in remote[:2]] == [(m, "suboptimal") for m in (2, 1)]
     assert local[-1]["status"] == "error"
     assert all(row["host"] for row in remote)
 
@@ -96,7 +123,10 @@ def test_a_missing_or_different_program_names_the_worker(cluster, tmp_path, monk
         run(tmp_path, suite, client=cluster.address)
 
 
-def test_a_lost_worker_costs_nothing_and_a_lost_scheduler_resumes(cluster, tmp_path):
+def test_a_lost_worker_costs_nothing_and_a_lost_scheduler_resumes(
+    cluster, tmp_path, caplog, monkeypatch
+):
+    monkeypatch.setattr(logging.getLogger("distributed"), "handlers", [caplog.handler])
     log = write(tmp_path, "log", "")
     body = f"print(os.getpid(), file=open({str(log)!r}, 'a'))\ntime.sleep(0.01)\nreturn best()"
     write(tmp_path, "mine.py", plugin(body))
@@ -116,7 +146,10 @@ def test_a_lost_worker_costs_nothing_and_a_lost_scheduler_resumes(cluster, tmp_p
 
     with pytest.raises(RuntimeError, match=r"lost the Dask scheduler.*resumes"):
         run_and_kill(cluster.scheduler, 600, after=len(log.read_text().split()) + 30)
+    assert "Traceback" not in caplog.text
     resumed = run(tmp_path, head + experiment(["mine"], samples=600), jobs=2)
     assert 0 < resumed.computed <= 300
     local = answers(run(tmp_path, experiment(samples=600), "local").rows())
     assert [row[:5] + row[6:] for row in answers(resumed.rows())] == [r[:5] + r[6:] for r in local]
+    # One worker was killed, and the other has shut down for want of a scheduler.
+    wait_until(lambda: not cluster.leftovers())
