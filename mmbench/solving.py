@@ -12,7 +12,7 @@ from mmbench.foreign import as_graph
 from mmbench.graph import Graph
 from mmbench.plugin.components import Solver, as_solver
 from mmbench.plugin.fingerprint import missing_libraries
-from mmbench.plugin.loading import offered
+from mmbench.plugin.loading import installed_plugins, offered, only_plugins
 from mmbench.plugin.options import Bound, Signature
 from mmbench.records import Failure, Status
 from mmbench.solution import Solution, judge
@@ -68,7 +68,8 @@ def proved_maximum(graph: Graph) -> Verified:
 
 
 def _named(name: str) -> Solver:
-    solvers = offered(Solver)
+    with only_plugins(list(installed_plugins())):  # inside a run, too
+        solvers = offered(Solver)
     if name not in solvers:
         raise InputError(unknown_name("solver", name, solvers))
     return solvers[name]
