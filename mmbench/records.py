@@ -73,6 +73,8 @@ class SolveRecord(NamedTuple):
     cpu_seconds: float | None = None
     prepare_seconds: float | None = None
     reported_seconds: float | None = None
+    yardstick_seconds: float | None = None
+    """What a fixed piece of work took at about the same moment."""
 
 
 class ObservationRecord(NamedTuple):

@@ -43,6 +43,7 @@ CREATE TABLE solves (
     cell TEXT, task TEXT, sample INTEGER, status TEXT NOT NULL, host TEXT, message TEXT,
     size INTEGER, promised INTEGER,
     seconds REAL, cpu_seconds REAL, prepare_seconds REAL, reported_seconds REAL,
+    yardstick_seconds REAL,
     PRIMARY KEY (cell, task, sample)
 ) WITHOUT ROWID;
 CREATE TABLE observations (

@@ -70,6 +70,8 @@ class Difference:
     changes: list[Change]
     changed_graphs: list[ChangedGraphs]
     paces: list[Pace]
+    drift: float | None
+    """How much slower the machine was in the new run, if the ratios are corrected for that."""
     undecided: list[str]
     """The solvers that are neither shown to be slower nor cleared."""
     samples_needed: int
@@ -106,6 +108,12 @@ class _Group(NamedTuple):
 
 def compare_runs(old: Store, new: Store, threshold: float) -> Difference:
     """A slowdown counts if its ratio's whole interval lies above `threshold`."""
+    first, second = old.manifest(), new.manifest()
+    # The yardstick is Python code, so it measures only one machine under one Python.
+    correct = (
+        first.machine == second.machine and first.versions["Python"] == second.versions["Python"]
+    )
+    drifts: list[float] = []
     changes: list[Change] = []
     changed_graphs: dict[tuple[str, str], ChangedGraphs] = {}
     timed: list[tuple[_Place, list[float]]] = []
@@ -127,7 +135,8 @@ def compare_runs(old: Store, new: Store, threshold: float) -> Difference:
             if _outcome(earlier) != _outcome(row):
                 changes.append(Change(name, cell.params, solver, earlier, row))
             if not math.isnan(ratio := _ratio(earlier.solve, row.solve)):
-                ratios.append(ratio)
+                drifts.append(_drift(earlier.solve, row.solve) if correct else 1.0)
+                ratios.append(ratio / drifts[-1])
         paired += pairs
         old_paired[before.identity] = max(old_paired[before.identity], pairs)
         if ratios:
@@ -137,7 +146,6 @@ def compare_runs(old: Store, new: Store, threshold: float) -> Difference:
         raise InputError(f"the two runs have no graph and solver in common{cause}")
 
     paces = _paces(list(_groups(timed)), threshold)
-    first, second = old.manifest(), new.manifest()
     return Difference(
         machines=(first.machine, second.machine),
         jobs=(first.jobs, second.jobs),
@@ -146,6 +154,7 @@ def compare_runs(old: Store, new: Store, threshold: float) -> Difference:
         changes=changes,
         changed_graphs=list(changed_graphs.values()),
         paces=paces,
+        drift=float(np.median(drifts)) if correct and drifts else None,
         undecided=_undecided(paces, threshold),
         samples_needed=_fewest_pairs(len(paces)),
     )
@@ -243,6 +252,14 @@ def _ratio(old: SolveRecord, new: SolveRecord) -> float:
     if old.reported_seconds and new.reported_seconds:
         return new.reported_seconds / old.reported_seconds  # starting a process would hide it
     return (new.seconds or 0.0) / (old.seconds or math.nan)
+
+
+def _drift(old: SolveRecord, new: SolveRecord) -> float:
+    """Give the ratio that the machine's own speed explains. Time spent waiting does not scale."""
+    if not (old.yardstick_seconds and new.yardstick_seconds and old.seconds):
+        return 1.0
+    computing = min((old.cpu_seconds or 0.0) / old.seconds, 1.0)
+    return 1 + computing * (new.yardstick_seconds / old.yardstick_seconds - 1)
 
 
 def _merit(row: SolveRecord) -> int:

@@ -46,6 +46,7 @@ def _work_on(worker: Worker, batch: Batch, todo: Todo) -> None:
             worker.emit(batch.failed(todo.sample, task, outcome))
         else:
             verified, *times = outcome
+            times.append(worker.yardstick.read())
             if verified.proved and not record.settled:
                 record = record._replace(optimum=verified.size)
                 worker.emit(record)

@@ -19,6 +19,7 @@ from mmbench.execution.failures import failure_from
 from mmbench.execution.protocol import Reply, Retire
 from mmbench.execution.start_up import excuse_start_up
 from mmbench.execution.watch import Phase, Watch
+from mmbench.execution.yardstick import Yardstick
 from mmbench.plugin.loading import PluginSource, find_component, only_plugins
 from mmbench.plugin.options import Bound, Signature
 from mmbench.tasks import Settings, Task
@@ -37,6 +38,7 @@ class Worker:
         self.warmed = dict.fromkeys(cold, False)
         """For each solver tried on the small warm-up graphs, whether it solved one."""
         self.spoiled = False
+        self.yardstick = Yardstick()
         self._connection = connection
         self._signatures: dict[tuple[PluginSource | bytes | None, str, str], Signature[Any]] = {}
         self._bound: dict[str, Bound[Any]] = {}

@@ -67,6 +67,9 @@ def _pace_blocks(difference: Difference) -> Iterator[Block]:
             for pace in difference.paces
         ],
     )
+    if difference.drift is not None:
+        drift = phrasing.factor(difference.drift)
+        yield Paragraph(f"These leave out the machine's own change of speed, typically {drift}.")
 
 
 def _verdict_blocks(difference: Difference, threshold: float) -> Iterator[Block]:

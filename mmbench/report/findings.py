@@ -38,10 +38,14 @@ def _completeness(summary: Summary) -> Sentences:
     if missing := summary.missing_rows:
         yield "unsure", f"The run is not finished: {counted(missing, 'result')} to go."
     proved: dict[str, int] = {}  # experiments may share a cell
-    for cell in (cell for experiment in summary.experiments for cell in experiment.cells):
+    cells = [cell for experiment in summary.experiments for cell in experiment.cells]
+    for cell in cells:
         proved[cell.entry.key] = max(cell.distinct_graphs, proved.get(cell.entry.key, 0))
     if graphs := sum(proved.values()):
-        yield "", f"The maximum matching of {counted(graphs, 'graph')} was found and proved."
+        text = f"The maximum matching of {counted(graphs, 'graph')} was found and proved."
+        if any(cell.tallies and cell.distinct_graphs < cell.graphs for cell in cells):
+            text += " Some were solved several times, and the solvers' counts include the repeats."
+        yield "", text
 
 
 def _claims(summary: Summary) -> Sentences:

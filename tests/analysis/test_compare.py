@@ -55,6 +55,16 @@ def test_twice_as_slow_is_a_regression_unless_the_threshold_allows_it(old, tmp_p
     cli("compare", new, old)
 
 
+def test_the_machines_own_drift_is_left_out(old, tmp_path):
+    busy = altered(old, tmp_path / "busy", "UPDATE solves SET cpu_seconds = seconds")
+    waiting = altered(old, tmp_path / "waiting", "UPDATE solves SET cpu_seconds = 0")
+    scale = "UPDATE solves SET seconds = seconds * {}, yardstick_seconds = yardstick_seconds * {}"
+    slow_machine = altered(busy, tmp_path / "a", scale.format(2, 2))
+    assert "typically 2×" in cli("compare", busy, slow_machine).stdout
+    cli("compare", waiting, slow_machine, status=1)
+    cli("compare", busy, altered(busy, tmp_path / "b", scale.format(1, 0.5)), status=1)
+
+
 def test_a_worse_answer_is_a_regression_and_a_better_one_is_listed(old, tmp_path):
     statement = "UPDATE solves SET status = 'suboptimal', size = size - 1 WHERE sample = 7"
     new = altered(old, tmp_path / "new", statement)
