@@ -126,12 +126,7 @@ class _Planner:
         for params, described, cell in cells:
             if cell.key not in entries:
                 samples = self._samples(experiment, params, described.ensemble)
-                held = described.ensemble.graphs
-                if held and 0 < samples < held and samples != self._samples_cap:
-                    place = " ".join(assignments(params))
-                    self._notes[f"{place}: `samples` takes only {samples:,} of {held:,} graphs"] = (
-                        None
-                    )
+                self._note_unused_graphs(params, samples, described.ensemble.graphs)
                 self._demand(cell, [*solvers, *observables], samples)
                 predictions = {
                     task.label: self._request(task, described, frozenset(wanted))
@@ -143,7 +138,7 @@ class _Planner:
                     params=params,
                     samples=samples,
                     predictions=predictions,
-                    distinct=held,
+                    distinct=described.ensemble.graphs,
                 )
         target = generator.source and generator.source.target
         return ExperimentEntry(
@@ -208,6 +203,11 @@ class _Planner:
         if samples is None:
             samples = DEFAULT_SAMPLES if ensemble.graphs is None else ensemble.graphs
         return samples if self._samples_cap is None else min(samples, self._samples_cap)
+
+    def _note_unused_graphs(self, params: dict[str, Any], samples: int, held: int | None) -> None:
+        if held and 0 < samples < held and samples != self._samples_cap:
+            place = " ".join(assignments(params))
+            self._notes[f"{place}: `samples` takes only {samples:,} of {held:,} graphs"] = None
 
     def _demand(self, cell: Cell, tasks: list[Task], samples: int) -> None:
         demand = self._demands.setdefault(cell.key, Demand(cell))

@@ -15,8 +15,8 @@ from mmbench.execution.worker import Worker
 from mmbench.graph import Graph
 from mmbench.keys import file_digest
 from mmbench.plugin.components import Component, Solver
-from mmbench.plugin.fingerprint import fingerprint, missing_libraries, plugin_files, source_files
-from mmbench.plugin.loading import PluginError, PluginSource, load_components
+from mmbench.plugin.fingerprint import fingerprint, missing_libraries, source_files
+from mmbench.plugin.loading import PluginError, PluginSource, load_components, modules_beside
 from mmbench.plugin.offers import Code, Described, Offer
 from mmbench.plugin.options import Bound, Signature
 from mmbench.plugin.values import Ensemble, Prediction
@@ -38,14 +38,17 @@ __all__ = [
 def list_offers(worker: Worker, source: PluginSource) -> list[Offer] | Failure:
     worker.watch.begin(Phase.LOAD, worker.settings.warmup_timeout)
     try:
-        return [_offer(source, component) for component in load_components(source)]
+        components = load_components(source)
+        beside = modules_beside(source.target) if isinstance(source.target, Path) else {}
+        modules = {name: file_digest(file) for name, file in beside.items()}
+        return [_offer(source, component, modules) for component in components]
     except PluginError as error:
         return Failure(Status.ERROR, str(error))
     except BaseException as error:
         return failure_from(error)
 
 
-def _offer(source: PluginSource, component: Component) -> Offer:
+def _offer(source: PluginSource, component: Component, modules: dict[str, str]) -> Offer:
     options = Signature(component).options
     return Offer(
         component.kind,
@@ -60,7 +63,7 @@ def _offer(source: PluginSource, component: Component) -> Offer:
         tuple(component.libraries),
         dict(getattr(component, "landmarks", {})),
         missing_libraries(component),
-        {name: file_digest(f) for name, f in plugin_files(source).items() if f != source.target},
+        modules,
     )
 
 
@@ -70,8 +73,9 @@ def examine(worker: Worker, task: Task, complete: bool) -> Code:
     signature = worker.signature(task)
     component = signature.component
     options = signature.canonical(signature.check(task.options, complete=complete))
-    code = fingerprint(task.source, component)
-    inputs = list(source_files(task.source, component).values())
+    sources = source_files(task.source, component)
+    code = fingerprint(task.source, component, sources)
+    inputs = list(sources.values())
     reason = missing_libraries(component)
     if isinstance(component, Solver) and component.files and complete:
         bound = Bound(signature, task.options)
@@ -83,7 +87,15 @@ def examine(worker: Worker, task: Task, complete: bool) -> Code:
         except Declined as declined:
             reason = str(declined)
     unavailable = Failure(Status.SKIPPED, reason) if reason else None
-    return Code(options, code, (*plugin_files(task.source).values(),), tuple(inputs), unavailable)
+    return Code(options, code, _travelling(task.source, sources), tuple(inputs), unavailable)
+
+
+def _travelling(source: PluginSource, files: Mapping[str, Path]) -> tuple[Path, ...]:
+    """Pick what goes to other machines with a plugin file. An installed plugin sends nothing."""
+    if not isinstance(source.target, Path):
+        return ()
+    in_folder = (file for file in files.values() if file.is_relative_to(source.target.parent))
+    return tuple({*in_folder, *modules_beside(source.target).values()})
 
 
 def describe(worker: Worker, generator: Task, cells: list[dict[str, Any]]) -> list[Described]:

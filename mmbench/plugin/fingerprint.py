@@ -3,6 +3,7 @@
 import importlib.metadata
 import inspect
 import sys
+from collections.abc import Mapping
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -15,26 +16,23 @@ from mmbench.plugin.loading import PluginSource, installed_plugins, modules_besi
 MISSING = "missing"
 
 
-def plugin_files(source: PluginSource) -> dict[str, Path]:
-    """Find a plugin file and the modules that must travel with it. An installed plugin has none."""
-    if not isinstance(source.target, Path):
-        return {}
-    return {source.target.name: source.target} | modules_beside(source.target)
-
-
 def source_files(source: PluginSource, component: Component) -> dict[str, Path]:
     """Find the files that define a component and those of its own project that they import."""
     found: dict[str, Path] = {}
     for function, _ in component.functions():
         found |= module_files(sys.modules.get(_module_name(function)), _packages(source))
-    return found | plugin_files(source)
+    if isinstance(source.target, Path):
+        found |= {source.target.name: source.target} | modules_beside(source.target)
+    return found
 
 
-def fingerprint(source: PluginSource, component: Component) -> dict[str, str]:
+def fingerprint(
+    source: PluginSource, component: Component, files: Mapping[str, Path]
+) -> dict[str, str]:
     """Map each source file to its digest, and each library to its version."""
-    files = {name: file_digest(path) for name, path in source_files(source, component).items()}
+    digests = {name: file_digest(path) for name, path in files.items()}
     libraries = [*component.libraries, *([own.name] if (own := _distribution(source)) else [])]
-    return files | {library: library_version(library) for library in libraries}
+    return digests | {library: library_version(library) for library in libraries}
 
 
 def _distribution(source: PluginSource) -> importlib.metadata.Distribution | None:

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 import mmbench
 from mmbench_graphs.formats import lines
-from mmbench_graphs.formats.lines import shown
 from mmbench_graphs.formats.tables.layout import Layout, assumed
 from mmbench_graphs.formats.tables.rows import Table, numbered_rows, read_table
 
@@ -62,7 +61,6 @@ def _without_first_row(file: mmbench.GraphFile, layout: Layout) -> Edges:
 
 def _counts_in_first_row(file: mmbench.GraphFile, plain: Edges) -> Edges:
     body, rest = plain.layout.body, plain.table.pairs[1:]
-    line = body[0].line
     n, m = (int(count) for count in plain.table.pairs[0])
     vertices = _vertices(n, rest)
     stands_out = len(body) > 2 and all(len(row.fields) > 2 for row in body[1:])
@@ -71,24 +69,20 @@ def _counts_in_first_row(file: mmbench.GraphFile, plain: Edges) -> Edges:
     if file.header and vertices is None and not counts_rows:
         return _without_first_row(file, plain.layout)  # names such as pandas's 0,1
     if file.header or (vertices and (stands_out or (counts_rows and m > 0))):
-        lines.require_size(file, line.number, n, m)
+        lines.require_size(file, body[0].line.number, n, m)
         edges = _without_first_row(file, plain.layout)
         if vertices is None:
             raise _beyond(file, edges, n)
         if len(rest) < m:
             raise lines.truncated(file, len(rest), m, "edges")
-        note = (
-            f"took line {line.number} ({shown(line.text)}) for the numbers of vertices and edges; "
-            "--no-header reads it as an edge"
+        note = assumed(
+            body[0], "the numbers of vertices and edges", "--no-header reads it as an edge"
         )
         return replace(edges, vertices=vertices, notes=[] if file.header else [note])
     # An edge seldom starts with a bound on all other ids. Repeats may double the rows.
     if (len(rest) > 1 and counts_rows) or (vertices and m > 1 and 0 < len(rest) <= 2 * m):
-        note = (
-            f"took line {line.number} ({shown(line.text)}) for an edge, since as numbers of "
-            "vertices and edges it does not fit the rows; --header reads it as those"
-        )
-        return replace(plain, notes=[note])
+        what = "an edge, since as numbers of vertices and edges it does not fit the rows"
+        return replace(plain, notes=[assumed(body[0], what, "--header reads it as those")])
     return plain
 
 
