@@ -13,6 +13,7 @@ import pytest
 import mmbench
 from harness import cli, experiment, plugin, run, write
 from mmbench.report.document import Paragraph, Table, Verbatim
+from mmbench.report.figures.style import log_ticks
 from mmbench.report.markdown import render_markdown
 
 HOSTILE = "=1+1 <img src=x onerror=alert(1)> $\\oops{$ [red]|*a*`\x1b[2J"
@@ -197,3 +198,8 @@ def test_a_failing_baseline_is_named_beside_its_ratios(tmp_path):
     write(tmp_path, "mine.py", plugin("raise TimeoutError"))
     result = run(tmp_path, 'plugins = ["mine.py"]\n' + experiment(["mine", "greedy"]))
     assert any("mine itself failed on 3 graphs" in text for text in result.summary["findings"])
+
+
+def test_ticks_on_a_log_axis_keep_their_distance():
+    assert log_ticks([100, 300, 1000]) == [100, 300, 1000]
+    assert log_ticks(range(50, 501, 50)) == [50, 100, 150, 250, 400]

@@ -85,6 +85,16 @@ def evenly_chosen(items: Sequence[Item], most: int) -> list[Item]:
     return [items[int(position)] for position in positions]
 
 
+def log_ticks(values: Sequence[float]) -> list[float]:
+    """Pick ascending values that lie a sixth of a log axis apart, so that their labels fit."""
+    least_factor = (values[-1] / values[0]) ** (1 / 6)
+    ticks = [values[0]]
+    for value in values[1:]:
+        if value >= least_factor * ticks[-1]:
+            ticks.append(value)
+    return ticks
+
+
 def log_axis(axes: Axes, which: str, formatter: Any = None) -> None:
     """Use a log scale with plain tick labels, since the usual ones are mathematical text."""
     axes.set(**{f"{which}scale": "log"})
@@ -101,7 +111,7 @@ def parameter_axis(axes: Axes, experiment: ExperimentEntry, name: str) -> None:
     span = 20 if all(isinstance(value, int) for value in values) else 200
     if 0 < span * values[0] <= values[-1] or (name == "n" and values[0] > 0):
         log_axis(axes, "x")
-        axes.set_xticks(evenly_chosen(values, 6))
+        axes.set_xticks(log_ticks(values))
     for text, (parameter, value) in experiment.landmarks.items():
         if parameter == name and values[0] <= value <= values[-1]:
             axes.axvline(value, color="0.6", linewidth=0.7, zorder=0)
